@@ -1,0 +1,51 @@
+using System.Globalization;
+
+namespace Fluctus;
+
+/// <summary>Pieces of messages, the same in every locale.</summary>
+internal static class Wording
+{
+    public static string Number(double value) => value.ToString("G6", CultureInfo.InvariantCulture).Replace('E', 'e');
+
+    /// <summary>Keeps enough digits to tell places apart in projected coordinates.</summary>
+    public static string Point(IEnumerable<double> point) =>
+        $"({List(point.Select(c => Math.Abs(c) < 1e4 ? Number(c) : c.ToString("0.##", CultureInfo.InvariantCulture)))})";
+
+    public static string List(IEnumerable<string> items) => string.Join(", ", items);
+
+    /// <summary>The remedy for an unknown name: the nearest known one if any is near, and the choices.</summary>
+    public static string Suggest(string name, IEnumerable<string> known, string what)
+    {
+        string[] names = [.. known.Distinct()];
+        string choices = names.Length == 0 ? $"There are no {what} here." : $"The {what} are: {List(names)}.";
+        string? nearest = names.MinBy(candidate => Distance(name, candidate));
+        return nearest is not null && Distance(name, nearest) <= Math.Max(1, (name.Length + 1) / 3.0)
+            ? $"Did you mean '{nearest}'? {choices}"
+            : choices;
+    }
+
+    /// <summary>Edit distance, in which a swap of neighbours is one edit and a change of case almost none.</summary>
+    private static double Distance(string a, string b)
+    {
+        a = a[..Math.Min(a.Length, 100)];
+        var cost = new double[a.Length + 1, b.Length + 1];
+        for (int i = 0; i <= a.Length; i++)
+        {
+            for (int j = 0; j <= b.Length; j++)
+            {
+                if (i == 0 || j == 0)
+                {
+                    cost[i, j] = i + j;
+                    continue;
+                }
+
+                double change = a[i - 1] == b[j - 1] ? 0 : char.ToUpperInvariant(a[i - 1]) == char.ToUpperInvariant(b[j - 1]) ? 0.1 : 1;
+                cost[i, j] = Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + change);
+                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                    cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 0.9);
+            }
+        }
+
+        return cost[a.Length, b.Length];
+    }
+}
