@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace Fluctus.Formats;
 
-/// <summary>Watches the numbers of one file for a comma or point that may group thousands, which would be read 1000 times too small.</summary>
+/// <summary>Watches a file's numbers for a mark that may group thousands, and so be read 1000 times too small.</summary>
 internal sealed partial class DecimalMarks
 {
     private (string Text, int Line)? firstPoint, firstComma;
@@ -28,7 +28,8 @@ internal sealed partial class DecimalMarks
         if (firstPoint is { } point)
         {
             string both = $"{TextFile.Quote(comma.Text)} in line {comma.Line} and {TextFile.Quote(point.Text)} in line {point.Line}";
-            throw new InputException($"The numbers have both commas and points: {both}.", Remedy) { Line = Math.Max(comma.Line, point.Line) };
+            int line = Math.Max(comma.Line, point.Line);
+            throw new InputException($"The numbers have both commas and points: {both}.", Remedy) { Line = line };
         }
 
         if (!commaIsDecimal && !semicolons)

@@ -29,7 +29,7 @@ internal sealed partial class EsriGrid
 
     private static Match FindHeader(string text) => HeaderLine().Match(text, 0, Math.Min(text.Length, 10_000));
 
-    [GeneratedRegex(@"^[ \t]*(ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize)[ \t]+[-+\d]", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^[ \t]*(ncols|nrows|[xy]ll(corner|center)|cellsize)[ \t]+[-+\d]", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
     private static partial Regex HeaderLine();
 
     private RectilinearGrid Read()
@@ -45,7 +45,10 @@ internal sealed partial class EsriGrid
 
         int columns = Count("ncols"), rows = Count("nrows");
         if ((long)columns * rows > text.Length / 2)
-            throw Error($"The header announces {columns} by {rows} cells, which the file cannot hold.", ExportAgain);
+        {
+            string cause = $"The header announces {columns} by {rows} cells, which the file cannot hold.";
+            throw new InputException(cause, ExportAgain) { Line = header["ncols"].Line };
+        }
 
         double noData = header.TryGetValue("nodata_value", out var stated) ? stated.Value : -9999;
         var values = new double[columns * rows];
@@ -63,8 +66,8 @@ internal sealed partial class EsriGrid
         if (!word.IsEmpty)
             throw Error($"The grid has more than its {columns} by {rows} values.", "Correct ncols and nrows.");
         marks.Check(semicolons: false);
-        return new RectilinearGrid(
-            [Axis('x', columns), Axis('y', rows)], values, i => $"the cell in row {rows - i / columns}, column {i % columns + 1} has no data");
+        string DescribeGap(int index) => $"the cell in row {rows - index / columns}, column {index % columns + 1} has no data";
+        return new RectilinearGrid([Axis('x', columns), Axis('y', rows)], values, DescribeGap);
     }
 
     private int Count(string keyword) => (int)Setting(keyword, "a whole number above 0", n => n is >= 1 and <= 1e9 && double.IsInteger(n));

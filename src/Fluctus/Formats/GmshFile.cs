@@ -6,7 +6,7 @@ namespace Fluctus.Formats;
 /// <summary>Parses the sections of Gmsh's MSH format, versions 2.0 to 2.2, 4.0 and 4.1.</summary>
 internal sealed class GmshFile
 {
-    public const int LimitMegabytes = 2000;
+    public const int LimitMegabytes = 1000;
 
     private const string SaveAsVersion4 = "Save it from Gmsh in format 4.1 or 2.2, as with: gmsh FILE -save -format msh41 -o new.msh";
 
@@ -20,8 +20,10 @@ internal sealed class GmshFile
 
     private GmshFile(byte[] bytes)
     {
+        // Decoding would spoil binary data, so it is kept for text that the scanner cannot read as it is.
         bool isUtf16 = bytes is [0xff, 0xfe, ..] or [0xfe, 0xff, ..] or [_, 0, ..] or [0, ..];
-        input = new GmshScanner(isUtf16 ? Encoding.UTF8.GetBytes(TextFile.Decode(bytes)) : bytes);
+        bool hasLineFeeds = bytes.Contains((byte)'\n');
+        input = new GmshScanner(isUtf16 || !hasLineFeeds ? Encoding.UTF8.GetBytes(TextFile.Decode(bytes)) : bytes);
     }
 
     public static MeshDescription Read(string path) => InputFile.Read(path, LimitMegabytes, Parse);

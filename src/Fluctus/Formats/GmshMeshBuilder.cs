@@ -140,7 +140,8 @@ internal sealed class GmshMeshBuilder
     private int LabelOf(int dimension, long[] groups)
     {
         // A negative number only asks for the opposite orientation.
-        string[] names = [.. groups.Select(group => NameOf(dimension, group < 0 ? -group : group)).Distinct().Order(StringComparer.Ordinal)];
+        IEnumerable<long> numbers = groups.Select(group => group < 0 ? -group : group);
+        string[] names = [.. numbers.Select(group => NameOf(dimension, group)).Distinct().Order(StringComparer.Ordinal)];
         string key = string.Join('\n', names);
         if (labelOfNames.TryAdd(key, labels.Count))
             labels.Add(names);

@@ -20,7 +20,7 @@ internal sealed class GmshScanner(byte[] bytes)
     /// <summary>The line of what was read last; 0 in a binary file, which has no lines.</summary>
     public int Line => IsBinary ? 0 : 1 + bytes.AsSpan(0, position).TrimEnd("\r\n"u8).Count((byte)'\n');
 
-    /// <summary>Reads the binary 1 that shows the byte order. <see cref="Int"/>, <see cref="Size"/> and the like are binary after it.</summary>
+    /// <summary>Reads the binary 1 that shows the byte order. After it, only the Text methods read text.</summary>
     public void BeginBinary(int bytesPerSize)
     {
         RestOfLine();

@@ -24,7 +24,7 @@ internal static class PointTable
         }
 
         // A header that names every axis overrules the usual order of the columns.
-        int[] named = [.. AxisNames[..count].Select(table.ColumnsNamed).Where(found => found.Length == 1).Select(found => found[0]).Distinct()];
+        int[] named = [.. AxisNames[..count].SelectMany(axis => table.ColumnsNamed(axis).Take(1)).Distinct()];
         int[] columns = named.Length == count ? named : [.. Enumerable.Range(0, count)];
         double[][] coordinates = [.. columns.Select(column => table.Column(column))];
         double[] values = table.Column(Enumerable.Range(0, table.Width).Except(columns).Single(), allowMissing: true);
@@ -36,7 +36,8 @@ internal static class PointTable
     {
         double[][] lines = [.. coordinates.Select((along, axis) => LatticeLines(along, AxisNames[axis], tolerance))];
         double size = lines.Aggregate(1.0, (product, along) => product * along.Length);
-        if (size > Math.Min(1e9, (double)SparsenessLimit * values.Length) || (lines.Length > 1 && lines.All(l => l.Length == values.Length)))
+        bool sharesFewLines = lines.Length > 1 && lines.All(along => 1.5 * along.Length > values.Length);
+        if (sharesFewLines || size > Math.Min(1e9, (double)SparsenessLimit * values.Length))
         {
             throw new InputException(
                 $"The {values.Length} points are scattered: they do not fill a lattice along the axes.",
@@ -67,8 +68,9 @@ internal static class PointTable
             return false;
         if (values[first].Equals(values[second]))
             return true;
-        string cause = $"The point {Wording.Point(coordinates.Select(along => along[first]))} has another value in line {table.LineOf(first)}.";
-        throw new InputException(cause, "Delete one of the rows, or save the coordinates with more digits.") { Line = table.LineOf(second) };
+        string point = Wording.Point(coordinates.Select(along => along[first]));
+        string cause = $"The point {point} has another value in line {table.LineOf(first)}.";
+        throw new InputException(cause, "Delete one row, or save the coordinates with more digits.") { Line = table.LineOf(second) };
     }
 
     /// <summary>The lowest coordinate of each cluster.</summary>

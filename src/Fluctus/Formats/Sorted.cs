@@ -2,7 +2,7 @@ namespace Fluctus.Formats;
 
 internal static class Sorted
 {
-    /// <summary>How many of the ascending values are at most <paramref name="limit"/>. Unlike BinarySearch, it is definite on ties.</summary>
+    /// <summary>How many of the ascending values are at most the limit. Unlike BinarySearch, it is definite on ties.</summary>
     public static int CountUpTo(ReadOnlySpan<double> values, double limit)
     {
         int low = 0, high = values.Length;

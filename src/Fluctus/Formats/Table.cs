@@ -94,9 +94,9 @@ internal sealed class Table
         List<string> fields = Fields(line);
         if (fields.Count < 2)
             return false;
-        bool beginsWithDigit = fields[0].TrimStart('-', '+', '.') is [>= '0' and <= '9', ..];
-        return fields.Count == stride && TableSyntax.IsNumber(fields[0])
-            || (beginsWithDigit || (fields[0].Length == 0 && fields.Count == stride)) && TableSyntax.IsNumber(fields[1]);
+        if (TableSyntax.IsNumber(fields[0]))
+            return fields.Count == stride || TableSyntax.IsNumber(fields[1]);
+        return fields.Count == stride && !TableSyntax.IsName(fields[0]) && TableSyntax.IsNumber(fields[1]);
     }
 
     private void AddRow(TextLine line, DecimalMarks marks)

@@ -8,7 +8,8 @@ internal static partial class TableSyntax
     private const string Separators = ";,\t ";
     private const string CommentMarks = "#%!/";
 
-    public static bool IsComment(ReadOnlySpan<char> line) => line.TrimStart() is [var first, ..] && CommentMarks.Contains(first);
+    public static bool IsComment(ReadOnlySpan<char> line) =>
+        line.TrimStart() is [var first, ..] && CommentMarks.Contains(first) && !SpreadsheetError().IsMatch(line);
 
     /// <summary>Spreadsheets save an empty row as its separators.</summary>
     public static bool IsBlank(ReadOnlySpan<char> line) => line.Trim().Trim(Separators + '"').IsEmpty;
@@ -29,6 +30,11 @@ internal static partial class TableSyntax
     }
 
     public static bool IsNumber(string field) => NumberText.TryParse(field, out _);
+
+    /// <summary>Whether a field is a word, as opposed to a number that is mistyped, missing or infinite.</summary>
+    public static bool IsName(string field) =>
+        field is [var first, ..] && char.IsLetter(first) && !field.Any(char.IsDigit)
+        && !NumberText.IsMissing(field) && field.ToUpperInvariant() is not ("INF" or "INFINITY");
 
     /// <summary>The fields without their quotes and padding, up to a remark that follows " # ".</summary>
     public static List<string> Split(ReadOnlySpan<char> line, char separator)
@@ -68,6 +74,9 @@ internal static partial class TableSyntax
 
     private static string Unquote(ReadOnlySpan<char> field) =>
         field.Trim() is ['"', .. var inner, '"'] ? inner.Trim().ToString().Replace("\"\"", "\"") : field.Trim().ToString();
+
+    [GeneratedRegex(@"^#(N/A|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE)!)")]
+    private static partial Regex SpreadsheetError();
 
     [GeneratedRegex(@"\s{2,}|\t")]
     private static partial Regex WideGap();

@@ -55,7 +55,8 @@ internal sealed record TimeSeries(double[] Times, double[] Values)
     private static int NamedColumn(Table table, string name) => table.ColumnsNamed(name) switch
     {
         [var column] => NumberedColumn(table, column + 1),
-        [] when table.Names.Any() => throw new InputException($"No column is named '{name}'.", Wording.Suggest(name, table.Names, "columns")),
+        [] when table.Names.Any() =>
+            throw new InputException($"No column is named '{name}'.", Wording.Suggest(name, table.Names, "columns")),
         [] => throw new InputException($"No column is named '{name}': no line has one name for each column.", "Give the column's number."),
         var several => throw new InputException($"{several.Length} columns are named '{name}'.", "Give the column's number."),
     };
