@@ -1,0 +1,41 @@
+using Fluctus.Symbolics;
+
+namespace Fluctus.Equations;
+
+/// <summary>The condition on a side of the mesh.</summary>
+/// <param name="Type"><c>state</c>, <c>exact</c>, <c>outflow</c>, <c>wall</c>, or one that a built-in system adds.</param>
+public sealed record Boundary(string Type)
+{
+    /// <summary>Lets waves leave.</summary>
+    public static Boundary Outflow { get; } = new("outflow");
+
+    /// <summary>Reflects the system's vectors.</summary>
+    public static Boundary Wall { get; } = new("wall");
+
+    /// <summary>Takes the outside state from the problem's exact solution.</summary>
+    public static Boundary Exact { get; } = new("exact");
+
+    /// <summary>The type's values by name, as formulas of position, time, the normal and <see cref="Inside"/> values.</summary>
+    public IReadOnlyDictionary<string, Tensor> Values { get; init; } = new Dictionary<string, Tensor>();
+
+    /// <summary>The value of a variable just inside the boundary.</summary>
+    public static Expr Inside(Expr variable) => Expr.Symbol($"{variable.Name}_in");
+}
+
+/// <summary>A kind of boundary: how the outside state follows from the inside one and from the user's values.</summary>
+/// <param name="Keys">The values that it needs; null for a whole state.</param>
+/// <param name="Outside">The outside variables, as formulas of the inside ones.</param>
+internal sealed record BoundaryType(string[]? Keys, Func<BoundaryValues, IEnumerable<Expr>> Outside);
+
+/// <summary>What a <see cref="BoundaryType"/> has to work with.</summary>
+/// <param name="Values">The user's, by name.</param>
+/// <param name="State">The variables, if a whole state was given.</param>
+/// <param name="SideMeasure">The side's length or area.</param>
+/// <param name="IsCentral">The flux averages the two sides, and will not pick the incoming waves by itself.</param>
+internal sealed record BoundaryValues(IReadOnlyDictionary<string, Tensor> Values, Expr[] State, double SideMeasure, bool IsCentral)
+{
+    public Expr this[string key] => Values[key].Scalar;
+
+    /// <summary>The outside state for which the flux sees <paramref name="face"/> on the face.</summary>
+    public Tensor Imposing(Tensor face, Tensor inside) => IsCentral ? 2 * face - inside : face;
+}

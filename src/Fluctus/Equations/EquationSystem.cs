@@ -1,0 +1,97 @@
+using Fluctus.Symbolics;
+
+namespace Fluctus.Equations;
+
+/// <summary>A system <c>W(x) dq/dt + div f(q) + G(q)·grad q = s</c>, written as on paper.</summary>
+/// <param name="Dimension">Of space: 1, 2 or 3.</param>
+/// <param name="Variables">The unknowns, each made by <see cref="Expr.Symbol"/>.</param>
+/// <param name="Equations">One for each variable: its left side minus its right, such as <c>Dt(u) + Dx(u*u/2)</c>.</param>
+public sealed record EquationSystem(int Dimension, IReadOnlyList<Expr> Variables, IReadOnlyList<Expr> Equations)
+{
+    /// <summary>A convex entropy. It needs <see cref="EntropyFlux"/>, and is checked against the equations.</summary>
+    public Expr? Entropy { get; init; }
+
+    /// <summary>The entropy's flux, one formula for each direction.</summary>
+    public IReadOnlyList<Expr>? EntropyFlux { get; init; }
+
+    /// <summary>A bound on the speeds along <see cref="Maths.Normal"/>. Without one, it is derived from the equations.</summary>
+    public Expr? WaveSpeed { get; init; }
+
+    /// <summary>Signed bounds on the speeds along <see cref="Maths.Normal"/>.</summary>
+    public (Expr Slowest, Expr Fastest)? WaveSpeedRange { get; init; }
+
+    /// <summary>Formulas that must stay positive.</summary>
+    public IReadOnlyList<Expr> Positive { get; init; } = [];
+
+    /// <summary>The path across a jump, by the name of a variable or field, in the symbols <c>s</c>, <c>NAME_L</c> and <c>NAME_R</c>.</summary>
+    public IReadOnlyDictionary<string, Expr> Path { get; init; } = new Dictionary<string, Expr>();
+
+    /// <summary>One formula for each variable, whose jumps the dissipation at faces acts on.</summary>
+    public IReadOnlyList<Expr>? Equilibrium { get; init; }
+
+    /// <summary>The groups of variables that a wall reflects.</summary>
+    public IReadOnlyList<IReadOnlyList<Expr>> Vectors { get; init; } = [];
+
+    /// <summary>Further conservation laws that the system implies.</summary>
+    public IReadOnlyList<Relation> Relations { get; init; } = [];
+
+    /// <summary>Named formulas of the variables, such as a pressure, that results hold beside them.</summary>
+    public IReadOnlyDictionary<string, Expr> Quantities { get; init; } = new Dictionary<string, Expr>();
+
+    // What follows are hooks: what a built-in system knows about itself and no scheme could derive.
+
+    /// <summary>Other ways to give a variable: by the quantity of this name, which the formula holds as a symbol.</summary>
+    internal IReadOnlyList<Alternative> Alternatives { get; init; } = [];
+
+    /// <summary>The system's own numerical fluxes, <c>f(in)·n + D</c>.</summary>
+    internal IReadOnlyDictionary<string, Func<StatePair, Tensor>> Fluxes { get; init; } = new Dictionary<string, Func<StatePair, Tensor>>();
+
+    internal string DefaultFlux { get; init; } = "rusanov";
+
+    /// <summary>A two-point flux that conserves the entropy, as a matrix of variables by directions.</summary>
+    internal Func<StatePair, Tensor>? EntropyConservativeFlux { get; init; }
+
+    /// <summary>A shorter form of what would be derived from the entropy.</summary>
+    internal IReadOnlyList<Expr>? EntropyVariables { get; init; }
+
+    internal IReadOnlyDictionary<string, BoundaryType> BoundaryTypes { get; init; } = new Dictionary<string, BoundaryType>();
+
+    /// <summary>Formulas of the fields that must be positive, with what to do where they are not.</summary>
+    internal IReadOnlyList<(string Name, Expr Formula, string Remedy)> Requirements { get; init; } = [];
+
+    /// <summary>Symbols that stand for the largest value of a formula in the initial state.</summary>
+    internal IReadOnlyList<(Expr Symbol, Expr Formula)> Scales { get; init; } = [];
+
+    /// <summary>Values for those variables that a state may leave out.</summary>
+    internal IReadOnlyList<(Expr Variable, Expr Value)> Defaults { get; init; } = [];
+
+    internal Drag? Drag { get; init; }
+
+    internal Shore? Shore { get; init; }
+
+    /// <summary>Vectors of variables whose divergence should vanish, by name.</summary>
+    internal IReadOnlyList<(string Name, Tensor Vector)> Solenoidal { get; init; } = [];
+
+    /// <summary>The variables, then the other quantities, by name.</summary>
+    internal IEnumerable<KeyValuePair<string, Expr>> Outputs => Variables.Select(v => KeyValuePair.Create(v.Name!, v)).Concat(Quantities);
+}
+
+/// <summary>A conservation law <c>dt(density) + div(flux) = 0</c> that smooth solutions of a system obey.</summary>
+/// <param name="Name">What a scheme asks for it by. The components of a vector law share one name.</param>
+/// <param name="Density">A formula of the variables and position.</param>
+/// <param name="Flux">One formula for each direction.</param>
+public sealed record Relation(string Name, Expr Density, IReadOnlyList<Expr> Flux);
+
+internal sealed record Alternative(Expr Variable, string Name, Expr Formula)
+{
+    public static Alternative Of(Expr variable, string name, Func<Expr, Expr> formula) => new(variable, name, formula(Expr.Symbol(name)));
+}
+
+/// <summary>A source <c>-Matrix q</c> that may be stiff. <paramref name="Rate"/> bounds the matrix's eigenvalues.</summary>
+internal sealed record Drag(Tensor Matrix, Expr Rate);
+
+/// <summary>Marks a system whose depth may vanish. All its other variables are proportional to the depth.</summary>
+/// <param name="Depth">The variable.</param>
+/// <param name="Bed">The field beneath it.</param>
+/// <param name="Film">The depth under which land is dry.</param>
+internal sealed record Shore(Expr Depth, Expr Bed, Expr Film);

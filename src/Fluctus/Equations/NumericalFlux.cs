@@ -1,0 +1,92 @@
+using Fluctus.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Equations;
+
+/// <summary>
+/// What an element loses through a face: <c>f(in)·n + D</c>, where the fluctuation D is its share of the whole jump
+/// <c>T = [f]·n + V</c>. The neighbour's share is <c>T - D</c>.
+/// </summary>
+internal sealed class NumericalFlux
+{
+    private readonly BalanceLaw law;
+    private readonly bool conservesEntropy;
+
+    /// <summary>With <paramref name="conservesEntropy"/>, the central part is the system's two-point flux, if it has one.</summary>
+    public NumericalFlux(BalanceLaw law, string? name, PathIntegral path, bool conservesEntropy = false)
+    {
+        (this.law, this.conservesEntropy) = (law, conservesEntropy);
+        (Name, Path, Speeds) = (name ?? law.System.DefaultFlux, path, WaveSpeeds.Of(law));
+        if (law.System.Fluxes.ContainsKey(Name))
+            return;
+        if (!NamesFor(law.System).Contains(Name))
+            throw new InputException($"This system has no flux '{Name}'.", Wording.Suggest(Name, NamesFor(law.System), "fluxes")) { Key = "scheme.flux" };
+        if (Name == "upwind" && (!law.IsLinear || (law.Count > 1 && law.NormalMatrix.Uses(T))))
+            throw new InputException("The upwind flux needs a linear system whose matrices do not change in time.", "Use 'hll'.") { Key = "scheme.flux" };
+    }
+
+    public string Name { get; }
+
+    public PathIntegral Path { get; }
+
+    public WaveSpeeds Speeds { get; }
+
+    public static string[] NamesFor(EquationSystem system) => [.. system.Fluxes.Keys.Union(["rusanov", "hll", "central", "upwind"])];
+
+    public Tensor Physical(StatePair pair, IReadOnlyList<Expr> state) => pair.At(state, Contracted);
+
+    /// <summary><c>f·n</c>.</summary>
+    public Tensor Contracted => field ??= Factoring.Contract(law.Flux, law.Normal);
+
+    public Tensor WholeJump(StatePair pair) => pair.Jump(Contracted) + Path.Across(pair);
+
+    public Tensor Through(StatePair pair) => Name switch
+    {
+        _ when law.System.Fluxes.TryGetValue(Name, out Func<StatePair, Tensor>? own) => own(pair),
+        "central" => Central(pair),
+        "rusanov" => Central(pair) - LargestSpeed(pair) / 2 * Dissipated(pair),
+        "upwind" when law.Count > 1 => pair.In(Contracted) + Dot(Upwinding.Share(pair), WholeJump(pair)),
+        _ => Hll(pair),
+    };
+
+    /// <summary>The flux with no dissipation. The normal may have any length.</summary>
+    public Tensor Central(StatePair pair) => (conservesEntropy && law.System.EntropyConservativeFlux is { } twoPoint
+        ? Factoring.Contract(twoPoint(pair), pair.Normal)
+        : pair.Mean(Contracted)) + Path.Across(pair) / 2;
+
+    public Expr LargestSpeed(StatePair pair) => Max(OnBothSides(pair, Speeds.Largest));
+
+    // D = (-S_L T + S_L S_R d) / (S_R - S_L)
+    public Tensor Hll(StatePair pair)
+    {
+        Expr left = Min([.. OnBothSides(pair, Speeds.Slowest), 0]);
+        Expr right = Max([.. OnBothSides(pair, Speeds.Fastest), 0]);
+        Expr share = If(left < right, -left / (right - left), 0.5);
+        return pair.In(Contracted) + share * (WholeJump(pair) - right * Dissipated(pair));
+    }
+
+    /// <summary>What dissipation acts on: a jump that vanishes in a state of rest.</summary>
+    public Tensor Dissipated(StatePair pair) => Dot(pair.Mean(law.Weight), Imbalance(pair));
+
+    /// <summary>The same without the weight, in the units of the variables.</summary>
+    public Tensor Imbalance(StatePair pair)
+    {
+        if (law.System.Equilibrium is { } equilibrium)
+            return pair.Jump(Tensor.Vector(equilibrium));
+        Tensor jump = pair.Jump(Tensor.Vector(law.Variables));
+        if (law.Entropy is not { } entropy || !entropy.Variables.Uses(law.State[law.Count..]))
+            return jump;
+
+        // [q] + (∂v/∂q)⁻¹ (∂v/∂a) [a] is the jump in v, to first order.
+        Expr[] fields = law.State[law.Count..];
+        Expr[] steps = Graph.Symbols("step", fields.Length);
+        Tensor response = Algebra.Solve(Calculus.Jacobian(entropy.Variables, law.Variables), Calculus.Directional(entropy.Variables, fields, steps), 1e-12);
+        return jump + pair.AtMeanState(response).Substitute(steps, pair.Jump(Tensor.Vector(fields)));
+    }
+
+    /// <summary>A scalar flux need not be convex, so its speed can peak between two slow states.</summary>
+    private Expr[] OnBothSides(StatePair pair, Expr speed) =>
+        law.Count == 1 && !(Calculus.Degree(law.NormalMatrix, law.Variables) <= 1)
+            ? [pair.In(speed), pair.Out(speed), pair.AtMeanState(speed).Scalar]
+            : [pair.In(speed), pair.Out(speed)];
+}

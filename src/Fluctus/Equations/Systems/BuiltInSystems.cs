@@ -1,0 +1,54 @@
+using Fluctus.Symbolics;
+
+namespace Fluctus.Equations.Systems;
+
+/// <summary>The systems that come with Fluctus.</summary>
+public static class BuiltInSystems
+{
+    internal static readonly Entry[] Catalogue =
+    [
+        new("advection", "a scalar carried by a given velocity", Advection.Create),
+        new("burgers", "the simplest law that forms shocks", Burgers.Create),
+        new("euler", "an ideal gas", Euler.Create),
+        new("shallow-water", "floods and tsunamis over a bed", ShallowWater.Create, MaxDimension: 2),
+        new("acoustics", "sound in a varying medium", Acoustics.Create),
+        new("elasticity", "seismic waves in isotropic or anisotropic solids", Elasticity.Create),
+    ];
+
+    /// <summary>Makes a system by the name that it has in a case file.</summary>
+    /// <param name="name">Such as <c>euler</c>.</param>
+    /// <param name="dimension">Of space.</param>
+    /// <param name="parameters">Its parameters and fields by name: numbers, formulas, vectors of formulas, or words.</param>
+    public static EquationSystem Create(string name, int dimension, IReadOnlyDictionary<string, object>? parameters = null)
+    {
+        var reader = new Parameters(key => parameters?.GetValueOrDefault(key));
+        EquationSystem system = Find(name).Create(dimension, reader);
+        foreach (string key in (parameters?.Keys ?? []).Except(reader.Names))
+            throw new InputException($"'{name}' has no parameter '{key}'.", Wording.Suggest(key, reader.Names, "parameters"));
+        return system;
+    }
+
+    internal static Entry Find(string name) => Array.Find(Catalogue, entry => entry.Name == name)
+        ?? throw new InputException($"There is no system '{name}'.", Wording.Suggest(name, Catalogue.Select(entry => entry.Name), "systems")) { Key = "equations.system" };
+
+    /// <summary>The components of a vector that has a name for each direction.</summary>
+    internal static Tensor Components(int count, params string[] names) => Tensor.Vector(names[..count].Select(Expr.Symbol));
+
+    /// <summary>Lets each component of <c>density * velocity</c> be given, and read, as a velocity.</summary>
+    internal static IEnumerable<Alternative> Velocities(Tensor momentum, Expr density, params string[] names) =>
+        momentum.Select((component, k) => Alternative.Of(component, names[k], velocity => density * velocity));
+
+    internal static Dictionary<string, Expr> Named(IEnumerable<Alternative> alternatives, IEnumerable<Expr> formulas) =>
+        alternatives.Select(alternative => alternative.Name).Zip(formulas).ToDictionary();
+
+    internal sealed record Entry(string Name, string Summary, Func<int, Parameters, EquationSystem> Build, int MaxDimension = 3)
+    {
+        public EquationSystem Create(int dimension, Parameters parameters)
+        {
+            if (dimension < 1 || dimension > MaxDimension)
+                throw new InputException($"'{Name}' does not exist in {dimension}D.", $"Use a mesh of 1 to {MaxDimension} dimensions.") { Key = "equations.system" };
+            EquationSystem system = Build(dimension, parameters);
+            return system with { Quantities = system.Quantities.Concat(parameters.Fields).ToDictionary() };
+        }
+    }
+}

@@ -1,0 +1,54 @@
+using Fluctus.Symbolics;
+using static Fluctus.Equations.Systems.BuiltInSystems;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Equations.Systems;
+
+internal static class Euler
+{
+    public static EquationSystem Create(int dimension, Parameters parameters)
+    {
+        var gas = new Gas(dimension, parameters.Number("gamma", 1.4, gamma => gamma > 1, "a number above 1"));
+        (Expr rho, Tensor m, Expr energy, Tensor u, Expr p) = (gas.Density, gas.Momentum, gas.Energy, gas.Velocity, gas.Pressure);
+        Tensor stress = Outer(m, u) + p * Identity(dimension);
+        Expr entropy = -rho * (Log(p) - gas.Gamma * Log(rho)) / (gas.Gamma - 1);
+        Alternative[] primitive =
+        [
+            .. Velocities(m, rho, "u", "v", "w"),
+            Alternative.Of(energy, "p", pressure => pressure / (gas.Gamma - 1) + gas.KineticEnergy),
+        ];
+
+        return new(dimension, [rho, .. m, energy],
+        [
+            .. Dt(rho) + Div(m),
+            .. Dt(m) + Div(stress),
+            .. Dt(energy) + Div((energy + p) * u),
+        ])
+        {
+            Entropy = entropy,
+            EntropyFlux = entropy * u,
+            WaveSpeed = Abs(gas.NormalVelocity) + gas.SoundSpeed,
+            WaveSpeedRange = (gas.NormalVelocity - gas.SoundSpeed, gas.NormalVelocity + gas.SoundSpeed),
+            Positive = [rho, p],
+            Vectors = [m],
+            Relations = [.. AngularMomentum(m, stress)],
+            Alternatives = primitive,
+            Quantities = Named(primitive, [.. u, p]),
+            Fluxes = new Dictionary<string, Func<StatePair, Tensor>> { ["hllc"] = gas.Hllc },
+            DefaultFlux = "hllc",
+            EntropyConservativeFlux = gas.TwoPointFlux,
+            BoundaryTypes = new Dictionary<string, BoundaryType>
+            {
+                ["far-field"] = new(null, gas.FarField),
+                ["subsonic-inflow"] = new(["total_pressure", "total_enthalpy", "direction"], gas.SubsonicInflow),
+                ["subsonic-outflow"] = new(["p"], gas.SubsonicOutflow),
+            },
+        };
+    }
+
+    private static IEnumerable<Relation> AngularMomentum(Tensor m, Tensor stress) =>
+        from i in Enumerable.Range(0, m.Count)
+        from j in Enumerable.Range(i + 1, m.Count - i - 1)
+        select new Relation(
+            "angular-momentum", Coordinates[i] * m[j] - Coordinates[j] * m[i], Coordinates[i] * stress.Row(j) - Coordinates[j] * stress.Row(i));
+}

@@ -1,0 +1,112 @@
+using Fluctus.Symbolics;
+using static Fluctus.Equations.Systems.BuiltInSystems;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Equations.Systems;
+
+/// <summary>The state of an ideal gas, with the Riemann solver and the boundaries that are its own.</summary>
+internal sealed class Gas(int dimension, Expr gamma)
+{
+    public Expr Gamma => gamma;
+
+    public Expr Density { get; } = Expr.Symbol("rho");
+
+    public Tensor Momentum { get; } = Components(dimension, "rho_u", "rho_v", "rho_w");
+
+    public Expr Energy { get; } = Expr.Symbol("E");
+
+    public Tensor Velocity => Momentum / Density;
+
+    public Expr KineticEnergy => Dot(Momentum, Momentum).Scalar / Density / 2;
+
+    public Expr Pressure => (gamma - 1) * (Energy - KineticEnergy);
+
+    public Expr SoundSpeed => Sqrt(gamma * Pressure / Density);
+
+    public Expr NormalVelocity => Dot(Momentum, N).Scalar / Density;
+
+    private Tensor N => Normal(dimension);
+
+    private Tensor State => Tensor.Vector([Density, .. Momentum, Energy]);
+
+    /// <summary>The Riemann invariant that leaves through a subsonic boundary.</summary>
+    private Expr Outgoing => NormalVelocity + 2 / (gamma - 1) * SoundSpeed;
+
+    private Expr Adiabat => Pressure / Pow(Density, gamma);
+
+    /// <summary>Toro's HLLC: two acoustic waves with the contact between them.</summary>
+    public Tensor Hllc(StatePair pair)
+    {
+        Expr left = Min(pair.In(NormalVelocity - SoundSpeed), pair.Out(NormalVelocity - SoundSpeed));
+        Expr right = Max(pair.In(NormalVelocity + SoundSpeed), pair.Out(NormalVelocity + SoundSpeed));
+        (Expr sweptIn, Expr sweptOut) = (pair.In(Density) * (left - pair.In(NormalVelocity)), pair.Out(Density) * (right - pair.Out(NormalVelocity)));
+        Expr contact = (pair.Jump(Pressure).Scalar + sweptIn * pair.In(NormalVelocity) - sweptOut * pair.Out(NormalVelocity)) / (sweptIn - sweptOut);
+
+        // The face lies on one side of the contact. Clipping that side's wave to zero gives its plain flux in supersonic flow.
+        Expr isInside = contact > 0;
+        Expr Side(Expr formula) => If(isInside, pair.In(formula), pair.Out(formula));
+        (Expr wave, Expr un, Expr p) = (If(isInside, Min(left, 0), Max(right, 0)), Side(NormalVelocity), Side(Pressure));
+        Expr starPressure = p + If(isInside, sweptIn, sweptOut) * (contact - un);
+        Expr reach = If(Equal(wave, 0), 0, wave / (wave - contact));
+        (Expr transport, Expr push) = (un + reach * (contact - un), p + reach * (starPressure - p));
+        Expr work = p * un + reach * (starPressure * contact - p * un);
+        return transport * State.Map(Side) + Tensor.Vector([0, .. push * pair.Normal, work]);
+    }
+
+    /// <summary>Ranocha's flux (2018), which keeps entropy, kinetic energy and a uniform pressure.</summary>
+    public Tensor TwoPointFlux(StatePair pair)
+    {
+        (Tensor u, Expr p) = (pair.Mean(Velocity), pair.Mean(Pressure));
+        Tensor mass = LogarithmicMean(pair.In(Density), pair.Out(Density)) * u;
+        Expr internalEnergy = 1 / (gamma - 1) / LogarithmicMean(pair.In(Density / Pressure), pair.Out(Density / Pressure));
+        Tensor energy = mass * (Dot(pair.In(Velocity), pair.Out(Velocity)) / 2 + internalEnergy)
+            + (pair.In(Pressure) * pair.Out(Velocity) + pair.Out(Pressure) * pair.In(Velocity)) / 2;
+        Expr[] rows = [.. mass, .. Outer(u, mass) + p * Identity(dimension), .. energy];
+        return Tensor.Matrix(dimension + 2, dimension, (i, k) => rows[i * dimension + k]);
+    }
+
+    /// <summary>Each Riemann invariant comes from the side that its wave comes from.</summary>
+    public IEnumerable<Expr> FarField(BoundaryValues given)
+    {
+        Tensor Far(Tensor formulas) => formulas.Substitute(State, given.State);
+        Expr incoming = Far(NormalVelocity - 2 / (gamma - 1) * SoundSpeed).Scalar;
+        (Expr un, Expr c) = ((Outgoing + incoming) / 2, (gamma - 1) / 4 * (Outgoing - incoming));
+        Expr Upstream(Expr formula) => If(un > 0, formula, Far(formula).Scalar);
+        Expr rho = Pow(c * c / (gamma * Upstream(Adiabat)), 1 / (gamma - 1));
+        Tensor subsonic = Conserved(rho, (Velocity - NormalVelocity * N).Map(Upstream) + un * N, rho * c * c / gamma);
+        Expr entersSupersonic = Far(NormalVelocity + SoundSpeed).Scalar <= 0;
+        return UnlessSupersonicOutflow(Tensor.Vector(given.State.Zip(subsonic, (far, mixed) => If(entersSupersonic, far, mixed))));
+    }
+
+    public IEnumerable<Expr> SubsonicInflow(BoundaryValues given)
+    {
+        Tensor direction = Tensor.Vector(given.Values["direction"]);
+        direction /= Algebra.Norm(direction);
+        (Expr cosine, Expr enthalpy, Expr k) = (Dot(direction, N).Scalar, given["total_enthalpy"], (gamma - 1) / 4);
+
+        // The speed V solves k (R - V cos)² + V²/2 = H, with R the outgoing invariant.
+        (Expr a, Expr b, Expr c) = (k * cosine * cosine + 0.5, k * Outgoing * cosine, k * Outgoing * Outgoing - enthalpy);
+        Expr speed = Max((b + Sqrt(Max(b * b - a * c, 0))) / a, 0);
+        Expr staticEnthalpy = enthalpy - speed * speed / 2;
+        Expr p = given["total_pressure"] * Pow(staticEnthalpy / enthalpy, gamma / (gamma - 1));
+        return Conserved(gamma / (gamma - 1) * p / staticEnthalpy, speed * direction, p);
+    }
+
+    public IEnumerable<Expr> SubsonicOutflow(BoundaryValues given)
+    {
+        Expr p = given["p"];
+        Expr rho = Density * Pow(p / Pressure, 1 / gamma);
+        return UnlessSupersonicOutflow(Conserved(rho, Velocity + 2 / (gamma - 1) * (SoundSpeed - Sqrt(gamma * p / rho)) * N, p));
+    }
+
+    /// <summary><c>(a - b) / log(a/b)</c>, by its series where the two are close (Ismail and Roe 2009).</summary>
+    private static Expr LogarithmicMean(Expr a, Expr b)
+    {
+        Expr f = Square((a - b) / (a + b));
+        return If(f < 1e-4, a + b, a - b) / If(f < 1e-4, 2 + f * (2.0 / 3 + f * (2.0 / 5 + f * (2.0 / 7))), Log(a / b));
+    }
+
+    private Tensor Conserved(Expr rho, Tensor u, Expr p) => Tensor.Vector([rho, .. rho * u, p / (gamma - 1) + rho * Dot(u, u).Scalar / 2]);
+
+    private IEnumerable<Expr> UnlessSupersonicOutflow(Tensor outside) => State.Zip(outside, (own, other) => If(NormalVelocity >= SoundSpeed, own, other));
+}

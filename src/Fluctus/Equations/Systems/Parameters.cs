@@ -1,0 +1,86 @@
+using Fluctus.Symbolics;
+
+namespace Fluctus.Equations.Systems;
+
+/// <summary>Hands a built-in system the user's values. It notes what is asked for, so a system declares a parameter by using it.</summary>
+internal sealed class Parameters(Func<string, object?> given)
+{
+    private readonly Dictionary<string, string> descriptions = [];
+
+    public IEnumerable<string> Names => descriptions.Keys;
+
+    /// <summary>The kind and the default of each.</summary>
+    public IReadOnlyDictionary<string, string> Descriptions => descriptions;
+
+    /// <summary>Every value that was read, for use in formulas.</summary>
+    public Dictionary<string, Tensor> Values { get; } = [];
+
+    public Dictionary<string, Expr> Fields { get; } = [];
+
+    /// <summary>Leaves each parameter a symbol, to show the equations.</summary>
+    public bool IsSymbolic { get; init; }
+
+    public bool Has(string name) => given(name) is not null;
+
+    /// <summary>A constant for which <paramref name="isValid"/> holds, as <paramref name="range"/> says in words.</summary>
+    public Expr Number(string name, double? fallback, Func<double, bool> isValid, string range)
+    {
+        Expr value = Read(name, fallback, range).Scalar;
+        if (!IsSymbolic && !(value.IsConstant && double.IsFinite(value.Value) && isValid(value.Value)))
+            throw Invalid(name, $"'{name}' is {value}.", $"Make it {range}.");
+        return value;
+    }
+
+    public Expr Positive(string name, double? fallback = null) => Number(name, fallback, value => value > 0, "a positive number");
+
+    public int Count(string name, int most) =>
+        Number(name, null, value => double.IsInteger(value) && value >= 0 && value <= most, $"a whole number from 0 to {most}") is { IsConstant: true } count
+            ? (int)count.Value
+            : 1;
+
+    public Expr Field(string name, double? fallback = null)
+    {
+        Expr formula = Read(name, fallback, "a field").Scalar;
+        if (!IsSymbolic && formula.Contains(node => node.Op == Op.Symbol && !Place.IsSymbol(node)))
+            throw Invalid(name, $"The field '{name}' depends on more than position.", "Write it as a formula of x, y and z.");
+        Values[name] = Fields[name] = formula.Op == Op.Field && formula.Name == name ? formula : Expr.Field(name, IsSymbolic ? Maths.X : formula);
+        return Fields[name];
+    }
+
+    public Tensor Vector(string name, int count)
+    {
+        Tensor value = Read(name, null, "a formula for each direction");
+        return IsSymbolic ? Tensor.Vector(count, k => Expr.Symbol($"{name}_{Maths.Coordinates[k]}"))
+            : value.Count == count ? Tensor.Vector(value)
+            : throw Invalid(name, $"'{name}' has {value.Count} formula(s) on a {count}D mesh.", "Give one for each direction.");
+    }
+
+    /// <summary>The first choice is the default.</summary>
+    public string Choice(string name, params string[] choices)
+    {
+        descriptions[name] = $"one of {Wording.List(choices)}; default {choices[0]}";
+        string word = given(name)?.ToString() ?? choices[0];
+        return choices.Contains(word) ? word : throw Invalid(name, $"'{word}' is not a {name}.", Wording.Suggest(word, choices, "choices"));
+    }
+
+    /// <summary>Notes a parameter that is not read in this case.</summary>
+    public void Mention(string name, string description) => descriptions.TryAdd(name, description);
+
+    private static InputException Invalid(string name, string cause, string remedy) => new(cause, remedy) { Key = $"equations.{name}" };
+
+    private Tensor Read(string name, double? fallback, string kind)
+    {
+        descriptions[name] = fallback is { } number ? $"{kind}; default {Wording.Number(number)}" : kind;
+        return Values[name] = given(name) switch
+        {
+            _ when IsSymbolic => Expr.Symbol(name),
+            Tensor tensor => tensor,
+            Expr formula => formula,
+            double value => value,
+            int value => value,
+            Func<Tensor> read => read(),
+            null => fallback ?? throw Invalid(name, $"The system needs '{name}'.", $"Give it, as {kind}, under [equations]{(kind == "a field" ? " or [fields]" : "")}."),
+            _ => throw Invalid(name, $"'{name}' has the wrong type.", $"Make it {kind}."),
+        };
+    }
+}

@@ -1,0 +1,82 @@
+namespace Fluctus.Kernels;
+
+/// <summary>A Kronecker product of matrices, the first for the fastest index, from one slice to another.</summary>
+internal sealed record OperatorTerm(Slice Source, Matrix[] Factors, Slice Target);
+
+/// <summary>
+/// A linear map on a batch of elements: a sum of Kronecker products, applied to each component alike.
+/// Products are applied one factor at a time (sum factorisation), and identities are skipped.
+/// </summary>
+internal sealed class BatchOperator
+{
+    private readonly Lazy<Contraction[]> steps;
+    private int scratchRows;
+
+    /// <summary>With <paramref name="adds"/>, the targets keep what they hold.</summary>
+    public BatchOperator(IEnumerable<OperatorTerm> terms, int components, bool adds = false) =>
+        steps = new(() => components == 0 ? [] : Plan([.. terms], components, adds));
+
+    /// <summary>One product, from the first argument to the second.</summary>
+    public BatchOperator(Matrix[] factors, int components, int sourceWidth = 0, int targetWidth = 0, bool adds = false)
+        : this([new(new(0, Math.Max(components, sourceWidth)), factors, new(1, Math.Max(components, targetWidth)))], components, adds)
+    {
+    }
+
+    /// <summary>Unrolling takes milliseconds to compile, which an operator that runs once does not win back.</summary>
+    public bool RunsOnce { get; init; }
+
+    public void Apply(params ReadOnlySpan<Rows> arguments)
+    {
+        Contraction[] plan = steps.Value;
+        Span<Rows> all = stackalloc Rows[arguments.Length + 1];
+        arguments.CopyTo(all);
+        using Scratch scratch = Scratch.Open();
+        all[^1] = scratch.Take(2, scratchRows);
+        foreach (Contraction step in plan)
+            step.Apply(all);
+    }
+
+    private static int Product(IEnumerable<int> extents) => extents.Aggregate(1, (a, b) => a * b);
+
+    /// <summary>The factors that do something, those that shrink the data first.</summary>
+    private static int[] Active(OperatorTerm term) =>
+    [
+        .. Enumerable.Range(0, term.Factors.Length).Where(f => !term.Factors[f].IsIdentity)
+            .OrderBy(f => (double)term.Factors[f].RowCount / term.Factors[f].ColumnCount).DefaultIfEmpty(0),
+    ];
+
+    private Contraction[] Plan(OperatorTerm[] terms, int components, bool adds)
+    {
+        HashSet<Slice> filled = adds ? [.. terms.Select(term => term.Target)] : [];
+        var plan = new List<Contraction>();
+
+        // Terms that act along the same single index share a pass over the data.
+        foreach (var group in terms.Where(term => Active(term).Length == 1).GroupBy(term => Active(term)[0]))
+        {
+            int[] extents = [.. group.First().Factors.Select(factor => factor.ColumnCount)];
+            plan.Add(Step([.. group.Select(term => (term.Source, term.Factors[group.Key], term.Target))], extents, group.Key, filled));
+        }
+
+        OperatorTerm[] chains = [.. terms.Where(term => Active(term).Length > 1)];
+        int scratchArgument = terms.Max(term => Math.Max(term.Source.Argument, term.Target.Argument)) + 1;
+        scratchRows = components * chains.Select(t => Product(t.Factors.Select(f => Math.Max(f.RowCount, f.ColumnCount)))).DefaultIfEmpty().Max();
+        foreach (OperatorTerm term in chains)
+        {
+            int[] order = Active(term);
+            int[] extents = [.. term.Factors.Select(factor => factor.ColumnCount)];
+            Slice source = term.Source;
+            foreach ((int stage, int factor) in order.Index())
+            {
+                bool isLast = stage == order.Length - 1;
+                Slice target = isLast ? term.Target : new Slice(scratchArgument, components, stage % 2 * scratchRows);
+                plan.Add(Step([(source, term.Factors[factor], target)], extents, factor, isLast ? filled : []));
+                (source, extents[factor]) = (target, term.Factors[factor].RowCount);
+            }
+        }
+
+        return [.. plan];
+
+        Contraction Step((Slice, Matrix, Slice)[] links, int[] extents, int factor, HashSet<Slice> known) =>
+            new(links, (Product(extents[..factor]), Product(extents[(factor + 1)..]), components), known, mayUnroll: !RunsOnce);
+    }
+}

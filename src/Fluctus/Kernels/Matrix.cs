@@ -1,0 +1,93 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Fluctus.Kernels;
+
+/// <summary>A small constant matrix, for setting operators up.</summary>
+internal sealed class Matrix
+{
+    private readonly double[] entries;
+
+    public Matrix(int rows, int columns, Func<int, int, double> entry)
+    {
+        (RowCount, ColumnCount, entries) = (rows, columns, new double[rows * columns]);
+        for (int i = 0; i < entries.Length; i++)
+            entries[i] = entry(i / columns, i % columns);
+    }
+
+    public int RowCount { get; }
+
+    public int ColumnCount { get; }
+
+    public Matrix Transposed => new(ColumnCount, RowCount, (i, j) => this[j, i]);
+
+    public bool IsIdentity => RowCount == ColumnCount && entries.Index().All(e => e.Item == (e.Index % (RowCount + 1) == 0 ? 1 : 0));
+
+    public double this[int row, int column] => entries[row * ColumnCount + column];
+
+    public static Matrix operator *(Matrix a, Matrix b)
+    {
+        Matrix columns = b.Transposed;
+        return new(a.RowCount, b.ColumnCount, (i, j) => Dot(a.Row(i), columns.Row(j)));
+    }
+
+    public static Matrix operator *(double scale, Matrix a) => new(a.RowCount, a.ColumnCount, (i, j) => scale * a[i, j]);
+
+    public static Matrix operator +(Matrix a, Matrix b) => new(a.RowCount, a.ColumnCount, (i, j) => a[i, j] + b[i, j]);
+
+    public static double[] operator *(Matrix a, double[] vector) => [.. Enumerable.Range(0, a.RowCount).Select(i => Dot(a.Row(i), vector))];
+
+    public static Matrix Identity(int size) => new(size, size, (i, j) => i == j ? 1 : 0);
+
+    public static Matrix OfRows(IEnumerable<double[]> rows)
+    {
+        double[][] all = [.. rows];
+        return new(all.Length, all[0].Length, (i, j) => all[i][j]);
+    }
+
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        double sum = 0;
+        for (int i = 0; i < a.Length; i++)
+            sum += a[i] * b[i];
+        return sum;
+    }
+
+    public ReadOnlySpan<double> Row(int row) => entries.AsSpan(row * ColumnCount, ColumnCount);
+
+    public Matrix Inverse() => From(ToMathNet().Inverse());
+
+    /// <summary>Of a symmetric matrix: the values in ascending order, and the vectors as columns.</summary>
+    public (double[] Values, Matrix Vectors) Eigen()
+    {
+        var decomposition = ToMathNet().Evd(Symmetricity.Symmetric);
+        return ([.. decomposition.EigenValues.Select(value => value.Real)], From(decomposition.EigenVectors));
+    }
+
+    /// <summary>Of any square matrix. Rows and columns are balanced first, so that the units of the unknowns do not matter.</summary>
+    public System.Numerics.Complex[] Eigenvalues()
+    {
+        Matrix<double> a = ToMathNet();
+        for (int step = 0; step < 4 * RowCount; step++)
+        {
+            int i = step % RowCount;
+            double scale = Math.Sqrt((a.Row(i).L1Norm() - Math.Abs(a[i, i])) / (a.Column(i).L1Norm() - Math.Abs(a[i, i])));
+            if (!double.IsNormal(scale))
+                continue;
+            a.SetColumn(i, a.Column(i) * scale);
+            a.SetRow(i, a.Row(i) / scale);
+        }
+
+        return [.. a.Evd(Symmetricity.Asymmetric).EigenValues];
+    }
+
+    /// <summary>Makes entries that are 0 or 1 but for round-off exactly so, so that operators can skip them.</summary>
+    public Matrix Cleaned()
+    {
+        double noise = 1e-14 * entries.Max(Math.Abs);
+        return new(RowCount, ColumnCount, (i, j) => Math.Abs(this[i, j]) < noise ? 0 : Math.Abs(this[i, j] - 1) < 1e-14 ? 1 : this[i, j]);
+    }
+
+    private static Matrix From(Matrix<double> other) => new(other.RowCount, other.ColumnCount, other.At);
+
+    private Matrix<double> ToMathNet() => Matrix<double>.Build.Dense(RowCount, ColumnCount, (i, j) => this[i, j]);
+}

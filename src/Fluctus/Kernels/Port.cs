@@ -1,0 +1,28 @@
+using Fluctus.Symbolics;
+
+namespace Fluctus.Kernels;
+
+/// <summary>One argument of a kernel: which symbols its components stand for, and which formulas they receive.</summary>
+/// <param name="Reads">Symbols by component.</param>
+/// <param name="Writes">Formulas by component. All of them see the values from before any write.</param>
+/// <param name="IsUniform">The same at every point, so that what depends on it alone is computed once.</param>
+internal sealed record Port((int Row, Expr Symbol)[] Reads, (int Row, Expr Value)[] Writes, bool IsUniform = false)
+{
+    public static Port In(params IEnumerable<Expr> symbols) => new([.. symbols.Index()], []);
+
+    public static Port Uniform(params IEnumerable<Expr> symbols) => new([.. symbols.Index()], [], IsUniform: true);
+
+    public static Port Out(params IEnumerable<Expr> values) => new([], [.. values.Index()]);
+
+    public static Port Update(IReadOnlyList<Expr> symbols, IEnumerable<Expr> values) =>
+        new([.. symbols.Index()], [.. values.Index().Where(write => write.Item != symbols.ElementAtOrDefault(write.Index))]);
+
+    /// <summary>Adds to what is there. Given a fixed view, it sums over the points.</summary>
+    public static Port Add(string name, params IReadOnlyList<Expr> terms) => Fold(name, terms, (total, term) => total + term);
+
+    public static Port Fold(string name, IReadOnlyList<Expr> terms, Func<Expr, Expr, Expr> combine)
+    {
+        Expr[] totals = Graph.Symbols(name, terms.Count);
+        return Update(totals, totals.Zip(terms, combine));
+    }
+}

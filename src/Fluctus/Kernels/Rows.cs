@@ -1,0 +1,77 @@
+namespace Fluctus.Kernels;
+
+/// <summary>A view of a batch's values at a run of points, laid out as [point][component][lane].</summary>
+internal readonly unsafe struct Rows
+{
+    public readonly double* Start;
+
+    /// <summary>Bytes from one point to the next; 0 if all points share their values.</summary>
+    public readonly nint Stride;
+
+    public Rows(double* start, int width)
+        : this(width * Lanes.Bytes, start)
+    {
+    }
+
+    private Rows(nint stride, double* start)
+    {
+        Start = start;
+        Stride = stride;
+    }
+
+    /// <summary>The first point's values, for every point.</summary>
+    public Rows Fixed => new(0, Start);
+
+    public ref double this[int point, int component, int lane] => ref At(point).Start[component * Lanes.Count + lane];
+
+    public Rows At(int point) => new(Stride, (double*)((byte*)Start + point * Stride));
+
+    public Rows From(int component) => new(Stride, Start + component * Lanes.Count);
+
+    /// <summary>The same memory, read as points of another number of components.</summary>
+    public Rows WithWidth(int width) => new(Start, width);
+
+    /// <summary>The first rows, as plain numbers.</summary>
+    public Span<double> Span(int rows) => new(Start, rows * Lanes.Count);
+}
+
+/// <summary>Owns aligned memory that never moves. A <see cref="Rows"/> view is valid while its buffer is reachable.</summary>
+internal sealed unsafe class RowBuffer
+{
+    private const int CacheLine = 64;
+    private readonly double[] storage;
+
+    public RowBuffer(long points, int width)
+    {
+        (Points, Width) = (points, width);
+        storage = GC.AllocateArray<double>(checked((int)(points * width * Lanes.Count) + CacheLine / sizeof(double)), pinned: true);
+        fixed (double* first = storage)
+            Rows = new Rows((double*)(((nuint)first + CacheLine - 1) & ~(nuint)(CacheLine - 1)), width);
+    }
+
+    public long Points { get; }
+
+    public int Width { get; }
+
+    public Rows Rows { get; }
+
+    public long Bytes => storage.LongLength * sizeof(double);
+
+    /// <summary>All the numbers.</summary>
+    public Span<double> Values => Rows.Span((int)(Points * Width));
+
+    /// <summary>One value for each point, the same in every lane.</summary>
+    public static RowBuffer Broadcast(params IReadOnlyList<double>[] columns)
+    {
+        var buffer = new RowBuffer(columns[0].Count, columns.Length);
+        for (int point = 0; point < buffer.Points; point++)
+        {
+            for (int column = 0; column < columns.Length; column++)
+                buffer.Rows.At(point).From(column).Span(1).Fill(columns[column][point]);
+        }
+
+        return buffer;
+    }
+
+    public static implicit operator Rows(RowBuffer buffer) => buffer.Rows;
+}

@@ -1,0 +1,150 @@
+using System.Collections.Concurrent;
+using Fluctus.Elements;
+using Fluctus.Kernels;
+
+namespace Fluctus.Meshes;
+
+/// <summary>The map of a single cell from its reference shape.</summary>
+internal static class CellGeometry
+{
+    private static readonly ConcurrentDictionary<(Shape, int), Table> Tables = new();
+
+    public static ReadOnlySpan<double> Node(this Cell cell, int node) => cell.Nodes.AsSpan(node * cell.Shape.Dimension, cell.Shape.Dimension);
+
+    public static ReadOnlySpan<double> Corner(this Cell cell, int vertex) => cell.Node(TablesOf(cell).Corners[vertex]);
+
+    public static int CornerNode(this Cell cell, int vertex) => TablesOf(cell).Corners[vertex];
+
+    /// <summary>The nodes on a face, in the order of the face's own lattice.</summary>
+    public static int[] FaceNodes(this Cell cell, int face) => TablesOf(cell).FaceNodes[face];
+
+    /// <summary>The mean of all its vertices, or of the given ones.</summary>
+    public static double[] Centre(this Cell cell, int[]? vertices = null)
+    {
+        int count = vertices?.Length ?? cell.Vertices.Length;
+        var centre = new double[cell.Shape.Dimension];
+        for (int i = 0; i < count; i++)
+        {
+            ReadOnlySpan<double> corner = cell.Corner(vertices?[i] ?? i);
+            for (int k = 0; k < centre.Length; k++)
+                centre[k] += corner[k] / count;
+        }
+
+        return centre;
+    }
+
+    /// <summary>The largest extent along an axis.</summary>
+    public static double Size(this Cell cell)
+    {
+        double size = 0;
+        for (int i = 0; i < cell.Nodes.Length; i++)
+            size = Math.Max(size, Math.Abs(cell.Nodes[i] - cell.Nodes[i % cell.Shape.Dimension]));
+        return size;
+    }
+
+    public static double[] Position(this Cell cell, double[] reference) =>
+        [.. cell.Offset(Basis.Equispaced(cell.Shape, cell.Order).At(reference)).Select((offset, k) => cell.Nodes[k] + offset)];
+
+    /// <summary>Combines the nodes relative to the first, so that coordinates far from the origin lose no digits.</summary>
+    public static double[] Offset(this Cell cell, ReadOnlySpan<double> weights)
+    {
+        var sum = new double[cell.Shape.Dimension];
+        for (int node = 1; node < weights.Length; node++)
+        {
+            for (int k = 0; k < sum.Length; k++)
+                sum[k] += weights[node] * (cell.Nodes[node * sum.Length + k] - cell.Nodes[k]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The positions of other points, given the basis at each as a row.</summary>
+    public static double[] Resample(this Cell cell, Matrix weights)
+    {
+        int dimension = cell.Shape.Dimension;
+        var nodes = new double[weights.RowCount * dimension];
+        for (int node = 0; node < weights.RowCount; node++)
+        {
+            double[] offset = cell.Offset(weights.Row(node));
+            int same = weights.Row(node).IndexOf(1);
+            for (int k = 0; k < dimension; k++)
+                nodes[node * dimension + k] = same >= 0 ? cell.Node(same)[k] : cell.Nodes[k] + offset[k];
+        }
+
+        return nodes;
+    }
+
+    public static Matrix Resampling(Shape shape, int order, IEnumerable<double[]> points) =>
+        Matrix.OfRows(points.Select(point => Basis.Equispaced(shape, order).At(point))).Cleaned();
+
+    /// <summary>Whether the map is linear but for the round-off in its nodes.</summary>
+    public static bool IsAffine(this Cell cell)
+    {
+        if (cell.Order == 1 && cell.Shape.IsSimplex)
+            return true;
+        (_, double[][] nodes, int[] axisEnds, _, _) = TablesOf(cell);
+        double noise = 4e-15 * cell.Size() + 5e-16 * cell.Nodes.Max(Math.Abs);
+        for (int i = 0; i < cell.Nodes.Length; i++)
+        {
+            (int node, int k) = Math.DivRem(i, axisEnds.Length);
+            double bend = cell.Nodes[i] - cell.Nodes[k];
+            for (int axis = 0; axis < axisEnds.Length; axis++)
+                bend -= nodes[node][axis] * (cell.Node(axisEnds[axis])[k] - cell.Nodes[k]);
+            if (Math.Abs(bend) > noise)
+                return false;
+        }
+
+        return true;
+    }
+
+    public static bool IsLeftHanded(this Cell cell)
+    {
+        double[][] t = Array.ConvertAll(TablesOf(cell).Slopes, slopes => cell.Offset(slopes));
+        return t.Length switch
+        {
+            1 => t[0][0],
+            2 => t[0][0] * t[1][1] - t[0][1] * t[1][0],
+            _ => t[0][0] * (t[1][1] * t[2][2] - t[1][2] * t[2][1]) - t[0][1] * (t[1][0] * t[2][2] - t[1][2] * t[2][0])
+                + t[0][2] * (t[1][0] * t[2][1] - t[1][1] * t[2][0]),
+        } < 0;
+    }
+
+    /// <summary>The reference point that maps to a position, by Newton's method; null if it strays far from the cell.</summary>
+    public static double[]? Invert(this Cell cell, IReadOnlyList<double> position)
+    {
+        Basis basis = Basis.Equispaced(cell.Shape, cell.Order);
+        double[] reference = [.. cell.Shape.Centre];
+        for (int iteration = 0; iteration < 50; iteration++)
+        {
+            double[] miss = [.. cell.Offset(basis.At(reference)).Select((offset, k) => position[k] - cell.Nodes[k] - offset)];
+            Matrix tangents = Matrix.OfRows(reference.Select((_, axis) => cell.Offset(basis.At(reference, axis))));
+            double[] step = tangents.Transposed.Inverse() * miss;
+            double length = step.Max(Math.Abs);
+            reference = [.. reference.Zip(step, (r, s) => r + s / Math.Max(1, 2 * length))];
+            if (length < 1e-10)
+                return reference;
+            if (!(cell.Shape.Depth(reference) > -1))
+                break;
+        }
+
+        return null;
+    }
+
+    private static Table TablesOf(Cell cell) => Tables.GetOrAdd((cell.Shape, cell.Order), static key =>
+    {
+        (Shape shape, int order) = key;
+        double[][] nodes = shape.EquispacedNodes(order);
+        IEnumerable<int> axes = Enumerable.Range(0, shape.Dimension);
+        return new Table(
+            [.. shape.Vertices.Select(vertex => Array.FindIndex(nodes, node => node.SequenceEqual(vertex)))],
+            nodes,
+            [.. axes.Select(axis => Array.FindIndex(nodes, node => node[axis] == 1))],
+            [.. axes.Select(axis => Basis.Equispaced(shape, order).At(shape.Centre, axis))],
+            [.. shape.Faces.Select(face => Array.FindAll([.. Enumerable.Range(0, nodes.Length)], node => IsOn(face, node)))]);
+
+        bool IsOn(Face face, int node) => face.Vertices.Sum(v => shape.VertexWeights(nodes[node])[v]) > 1 - 1e-12;
+    });
+
+    /// <summary>The nodes at the vertices, all nodes, those at the end of each axis, the basis's slopes at the centre, and each face's nodes.</summary>
+    private sealed record Table(int[] Corners, double[][] Nodes, int[] AxisEnds, double[][] Slopes, int[][] FaceNodes);
+}

@@ -1,0 +1,148 @@
+using Fluctus.Elements;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Meshes;
+
+/// <summary>The cells on which a problem is solved. A mesh never changes: each method returns a new one.</summary>
+public sealed class Mesh
+{
+    /// <summary>Beyond this, a mesh's own arrays outgrow what one process can index.</summary>
+    internal const long MaxElements = 100_000_000;
+
+    private const int BytesPerElement = 500;
+
+    private readonly Recipe recipe;
+    private readonly Lazy<(Topology Topology, double Measure)> built;
+    private readonly Lazy<Locator> locator;
+
+    internal Mesh(MeshDescription description, string? file = null)
+        : this(new Recipe(description, file, null, 0, []))
+    {
+    }
+
+    private Mesh(Recipe recipe)
+    {
+        this.recipe = recipe;
+        built = new(Build);
+        locator = new(() => new Locator(Topology));
+    }
+
+    /// <summary>1, 2 or 3.</summary>
+    public int Dimension => recipe.Description.Dimension;
+
+    /// <summary>The number of elements.</summary>
+    public int ElementCount => recipe.Description.Cells.Count;
+
+    /// <summary>The total length, area or volume.</summary>
+    public double Measure => built.Value.Measure;
+
+    /// <summary>The names of the sides that need a boundary condition.</summary>
+    public IReadOnlyCollection<string> Sides => Topology.Sides().Keys;
+
+    internal Topology Topology => built.Value.Topology;
+
+    internal Locator Locator => locator.Value;
+
+    internal string? File => recipe.File;
+
+    /// <summary>A box with the sides <c>xmin</c>, <c>xmax</c>, <c>ymin</c> and so on.</summary>
+    /// <param name="min">Its lowest corner.</param>
+    /// <param name="max">Its highest corner.</param>
+    /// <param name="cells">The number of cells along each axis.</param>
+    /// <param name="element">The shape of its elements, named as in a case file; by default one element fills a cell.</param>
+    public static Mesh Box(IReadOnlyList<double> min, IReadOnlyList<double> max, IReadOnlyList<int> cells, string? element = null)
+    {
+        if (cells.Count is < 1 or > 3 || min.Count != cells.Count || max.Count != cells.Count)
+        {
+            string cause = $"'min', 'max' and 'cells' have {min.Count}, {max.Count} and {cells.Count} entries.";
+            throw new InputException(cause, "Give each of them one entry for each direction: 1, 2 or 3.") { Key = "mesh.cells" };
+        }
+
+        if (!min.Zip(max).All(ends => ends.First < ends.Second && double.IsFinite(ends.Second - ends.First)))
+            throw new InputException("The box is empty or endless.", "Make each entry of 'max' larger than that of 'min', and finite.") { Key = "mesh.max" };
+        if (cells.Min() < 1)
+            throw new InputException("The box has no cells.", "Make each entry of 'cells' at least 1.") { Key = "mesh.cells" };
+
+        Shape[] shapes = [.. Shape.All.Where(shape => shape.Dimension == cells.Count)];
+        Shape chosen = element is null ? shapes[^1] : Array.Find(shapes, shape => shape.Name == element) ?? throw new InputException(
+            $"'{element}' is not an element in {cells.Count}D.", Wording.Suggest(element, shapes.Select(shape => shape.Name), "elements")) { Key = "mesh.element" };
+        RefuseTooMany(cells.Aggregate(1 / chosen.Measure, (product, count) => product * count), "mesh.cells");
+        return new Mesh(Meshes.Box.Describe([.. min], [.. max], [.. cells], chosen));
+    }
+
+    /// <summary>Halves every edge, this many times. A bent mesh is bent afresh, so it comes closer to its map.</summary>
+    public Mesh Refine(int times = 1)
+    {
+        RefuseTooMany(ElementCount * Math.Pow(2, (double)Dimension * times), "mesh.refine");
+        return new(recipe with { Description = Enumerable.Range(0, times).Aggregate(recipe.Description, (mesh, _) => Reshaping.Refine(mesh)) });
+    }
+
+    /// <summary>Moves every point to where formulas of its position say, with elements curved to the given degree.</summary>
+    public Mesh Bend(IReadOnlyList<Expr> map, int degree)
+    {
+        if (map.Count != Dimension)
+            throw new InputException($"The map has {map.Count} formulas for a {Dimension}D mesh.", "Give one for each coordinate.") { Key = "mesh.map" };
+        if (degree is < 1 or > 10)
+            throw new InputException($"The map's degree is {degree}.", "Choose 1 to 10.") { Key = "mesh.map_degree" };
+        return new(recipe with { Map = recipe.Map is { } first ? map.Replace(Maths.Coordinates, first) : [.. map], MapDegree = degree });
+    }
+
+    /// <summary>Joins the two ends of the axis <c>x</c>, <c>y</c> or <c>z</c>.</summary>
+    public Mesh Periodic(string axis) => Maths.Coordinates[..Dimension].Any(coordinate => coordinate.Name == axis)
+        ? new(recipe with { Joins = [.. recipe.Joins, (axis, null)] })
+        : throw new InputException($"'{axis}' is not an axis of this {Dimension}D mesh.", "Name an axis, or a pair of sides such as [\"inlet\", \"outlet\"].") { Key = "mesh.periodic" };
+
+    /// <summary>Joins two sides, one of which is a translated copy of the other.</summary>
+    public Mesh Periodic(string side, string opposite) => new(recipe with { Joins = [.. recipe.Joins, (side, opposite)] });
+
+    /// <summary>A condition that holds in the elements of a named region.</summary>
+    public Expr InRegion(string name)
+    {
+        IReadOnlyList<string[]> labels = recipe.Description.Labels;
+        int[] used = [.. recipe.Description.Cells.Select(cell => cell.Label).Distinct().Where(label => label >= 0)];
+        Expr[] matches = [.. used.Where(label => labels[label].Contains(name)).Select(label => Maths.Equal(Maths.Region, label))];
+        return matches.Length > 0
+            ? matches.Aggregate((a, b) => a | b)
+            : throw new InputException($"The mesh has no region '{name}'.", Wording.Suggest(name, used.SelectMany(label => labels[label]), "regions"));
+    }
+
+    private static void RefuseTooMany(double elements, string key)
+    {
+        double most = Math.Min(MaxElements, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / BytesPerElement);
+        if (elements > most)
+        {
+            string cause = $"The mesh would have {Wording.Number(elements)} elements; this machine has room for {Wording.Number(most)}.";
+            throw new InputException(cause, "Use fewer cells and a higher degree.") { Key = key };
+        }
+    }
+
+    private (Topology, double) Build()
+    {
+        try
+        {
+            MeshDescription description = recipe.Description;
+            Cell[] cells = Reshaping.WithOrder(description.Cells, Math.Max(recipe.MapDegree, description.Cells.Max(cell => cell.Order)));
+            var topology = new Topology(description, Reshaping.RightHanded(recipe.Map is { } map ? Reshaping.Bend(cells, map) : cells));
+            foreach ((string first, string? second) in recipe.Joins)
+            {
+                if (second is not null)
+                    Periodicity.Join(topology, Periodicity.Side(topology, first), Periodicity.Side(topology, second), $"sides '{first}' and '{second}'");
+                else
+                    Periodicity.Join(topology, End(first, -1), End(first, 1), $"two ends of {first}");
+            }
+
+            double measure = Validity.Measure(topology);
+            Validity.RefuseOverlaps(topology);
+            return (topology, measure);
+
+            (int, int)[] End(string axis, int direction) => Periodicity.End(topology, description, axis[0] - 'x', direction);
+        }
+        catch (InputException error) when (error.Key is null)
+        {
+            (error.Key, error.File) = recipe.Map is null ? (null, recipe.File) : ("mesh.map", (string?)null);
+            throw;
+        }
+    }
+
+    private sealed record Recipe(MeshDescription Description, string? File, Expr[]? Map, int MapDegree, (string First, string? Second)[] Joins);
+}

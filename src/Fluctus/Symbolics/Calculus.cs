@@ -1,0 +1,97 @@
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Symbolics;
+
+/// <summary>Symbolic derivatives.</summary>
+internal static class Calculus
+{
+    public static Expr Derivative(this Expr root, Expr by) => Derivatives([root], by)[0];
+
+    public static Expr[] Derivatives(IEnumerable<Expr> roots, Expr by) => Directional(roots, [by], [1]);
+
+    /// <summary>The change of each root when <paramref name="symbols"/> change at the rates <paramref name="direction"/>.</summary>
+    public static Expr[] Directional(IEnumerable<Expr> roots, IReadOnlyList<Expr> symbols, IReadOnlyList<Expr> direction)
+    {
+        Dictionary<Expr, Expr> rates = symbols.Zip(direction).ToDictionary();
+        return Graph.Rewrite(roots, Chain, rates.ContainsKey);
+
+        Expr Chain(Expr node, Expr[] d) => rates.GetValueOrDefault(node) ?? node.Op switch
+        {
+            // Choosing between slopes, rather than weighting them, keeps an undefined branch out of the result.
+            Op.If => If(node[0], d[1], d[2]),
+            Op.Min => If(node[0] < node[1], d[0], d[1]),
+            Op.Max => If(node[1] < node[0], d[0], d[1]),
+            Op.Divide => (d[0] - node * d[1]) / node[1],
+            _ => Sum(d.Length, i => d[i].IsZero ? 0 : Partial(node, i) * d[i]),
+        };
+    }
+
+    /// <summary>The matrix with a row for each root and a column for each symbol.</summary>
+    public static Tensor Jacobian(IReadOnlyList<Expr> roots, IReadOnlyList<Expr> symbols)
+    {
+        Expr[][] columns = [.. symbols.Select(symbol => Derivatives(roots, symbol))];
+        return Tensor.Matrix(roots.Count, symbols.Count, (i, j) => columns[j][i]);
+    }
+
+    /// <summary>All partial derivatives of one formula. Working back from the result shares far more than taking them one by one.</summary>
+    public static Tensor Gradient(Expr root, IReadOnlyList<Expr> symbols)
+    {
+        if (root.Contains(node => node.Op is Op.If or Op.Min or Op.Max))
+            return Jacobian([root], symbols).Row(0);
+
+        HashSet<Expr> varying = Graph.Dependents([root], symbols.Contains);
+        var sensitivity = new Dictionary<Expr, Expr> { [root] = 1 };
+        foreach (Expr node in Enumerable.Reverse(Graph.Walk([root])).Where(varying.Contains))
+        {
+            for (int i = 0; i < node.Arguments.Length; i++)
+            {
+                if (varying.Contains(node[i]))
+                    sensitivity[node[i]] = sensitivity.GetValueOrDefault(node[i], 0) + sensitivity[node] * Partial(node, i);
+            }
+        }
+
+        return Tensor.Vector(symbols.Select(symbol => sensitivity.GetValueOrDefault(symbol, 0)));
+    }
+
+    /// <summary>Carries out every <c>dx</c>, <c>dy</c>, <c>dz</c> and <c>dt</c> in formulas of position and time.</summary>
+    public static Expr[] TakeDerivatives(IEnumerable<Expr> roots) =>
+        Graph.Rewrite(roots, (node, arguments) => node.Op == Op.Derivative ? arguments[0].Derivative(arguments[1]) : node.With(arguments));
+
+    /// <summary>The degree of formulas as polynomials in some symbols; infinite if they are not polynomials.</summary>
+    public static double Degree(IEnumerable<Expr> roots, IReadOnlyList<Expr> symbols)
+    {
+        var degree = new Dictionary<Expr, double>();
+        Expr[] all = [.. roots];
+        foreach (Expr node in Graph.Walk(all))
+        {
+            double[] d = Array.ConvertAll(node.Arguments, argument => degree[argument]);
+            degree[node] = node.Op switch
+            {
+                _ when symbols.Contains(node) => 1,
+                _ when d.Sum() == 0 => 0,
+                Op.Add or Op.Subtract or Op.Negate => d.Max(),
+                Op.If when d[0] == 0 => d.Max(),
+                Op.Multiply => d.Sum(),
+                Op.Divide when d[1] == 0 => d[0],
+                Op.Power when node[1].IsConstant && node[1].Value > 0 && double.IsInteger(node[1].Value) => d[0] * node[1].Value,
+                _ => double.PositiveInfinity,
+            };
+        }
+
+        return all.Select(root => degree[root]).DefaultIfEmpty().Max();
+    }
+
+    private static Expr Partial(Expr node, int i) => node.Op switch
+    {
+        Op.Add or Op.Field => 1,
+        Op.Subtract => i == 0 ? 1 : -1,
+        Op.Negate => -1,
+        Op.Multiply => node[1 - i],
+        Op.Divide => i == 0 ? 1 / node[1] : -node / node[1],
+        Op.Power => i == 0 ? node[1] * Pow(node[0], node[1] - 1) : node * Log(node[0]),
+        Op.Sqrt => 0.5 / node,
+        Op.Abs => Sign(node[0]),
+        Op.Call => node.Function!.Partial(node, i),
+        _ => 0,
+    };
+}
