@@ -11,6 +11,10 @@ internal static class Wording
     public static string Point(IEnumerable<double> point) =>
         $"({List(point.Select(c => Math.Abs(c) < 1e4 ? Number(c) : c.ToString("0.##", CultureInfo.InvariantCulture)))})";
 
+    /// <summary>An option as a case file spells it: <c>WeightAdjusted</c> is <c>weight-adjusted</c>.</summary>
+    public static string Keyword(Enum option) =>
+        string.Concat(option.ToString().Select((letter, i) => (i > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter)));
+
     public static string List(IEnumerable<string> items) => string.Join(", ", items);
 
     /// <summary>The remedy for an unknown name: the nearest known one if any is near, and the choices.</summary>

@@ -32,7 +32,7 @@ internal sealed record BoundaryType(string[]? Keys, Func<BoundaryValues, IEnumer
 /// <param name="State">The variables, if a whole state was given.</param>
 /// <param name="SideMeasure">The side's length or area.</param>
 /// <param name="IsCentral">The flux averages the two sides, and will not pick the incoming waves by itself.</param>
-internal sealed record BoundaryValues(IReadOnlyDictionary<string, Tensor> Values, Expr[] State, double SideMeasure, bool IsCentral)
+internal sealed record BoundaryValues(IReadOnlyDictionary<string, Tensor> Values, Expr[] State, Func<double> SideMeasure, bool IsCentral)
 {
     public Expr this[string key] => Values[key].Scalar;
 

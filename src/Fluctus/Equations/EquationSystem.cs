@@ -40,6 +40,9 @@ public sealed record EquationSystem(int Dimension, IReadOnlyList<Expr> Variables
 
     // What follows are hooks: what a built-in system knows about itself and no scheme could derive.
 
+    /// <summary>Its claims are tested with the library, and need no test in each run.</summary>
+    internal bool IsBuiltIn { get; init; }
+
     /// <summary>Other ways to give a variable: by the quantity of this name, which the formula holds as a symbol.</summary>
     internal IReadOnlyList<Alternative> Alternatives { get; init; } = [];
 
@@ -80,7 +83,11 @@ public sealed record EquationSystem(int Dimension, IReadOnlyList<Expr> Variables
 /// <param name="Name">What a scheme asks for it by. The components of a vector law share one name.</param>
 /// <param name="Density">A formula of the variables and position.</param>
 /// <param name="Flux">One formula for each direction.</param>
-public sealed record Relation(string Name, Expr Density, IReadOnlyList<Expr> Flux);
+public sealed record Relation(string Name, Expr Density, IReadOnlyList<Expr> Flux)
+{
+    /// <summary>Offered by a built-in system, and not worth measuring unless a scheme enforces it.</summary>
+    internal bool IsOnRequest { get; init; }
+}
 
 internal sealed record Alternative(Expr Variable, string Name, Expr Formula)
 {

@@ -33,8 +33,6 @@ internal sealed class NumericalFlux
 
     public static string[] NamesFor(EquationSystem system) => [.. system.Fluxes.Keys.Union(["rusanov", "hll", "central", "upwind"])];
 
-    public Tensor Physical(StatePair pair, IReadOnlyList<Expr> state) => pair.At(state, Contracted);
-
     /// <summary><c>f·n</c>.</summary>
     public Tensor Contracted => field ??= Factoring.Contract(law.Flux, law.Normal);
 

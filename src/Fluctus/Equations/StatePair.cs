@@ -24,8 +24,12 @@ internal sealed record StatePair(BalanceLaw Law, Expr[] Inside, Expr[] Outside, 
 
     public Expr Mean(Expr formula) => Mean((Tensor)formula).Scalar;
 
-    public Tensor AtMeanState(Tensor formulas) => At([.. Inside.Zip(Outside, (a, b) => (a + b) / 2)], formulas);
+    public Tensor AtMeanState(Tensor formulas)
+    {
+        Expr[] middle = [.. Inside.Zip(Outside, (a, b) => (a + b) / 2)];
+        return (this with { Inside = middle, Outside = middle }).Mean(formulas);
+    }
 
-    public Tensor At(IReadOnlyList<Expr> state, Tensor formulas, Expr[]? place = null) => Law.Lower(formulas).Substitute(
+    private Tensor At(IReadOnlyList<Expr> state, Tensor formulas, Expr[]? place = null) => Law.Lower(formulas).Substitute(
         [.. Law.State, .. Law.Normal, .. place is null ? [] : Place.Symbols(Law.Dimension)], [.. state, .. Normal, .. place ?? []]);
 }

@@ -75,11 +75,11 @@ internal static class TermSorter
     }
 
     /// <summary>The factor of each derivative, with constant factors kept apart from the others, and what has no derivative.</summary>
-    private static (Dictionary<(Expr, bool), Expr> Terms, Expr Rest) MultiplyOut(Expr equation, EquationSystem system, int row)
+    private static (Dictionary<(Expr, bool), Expr> Terms, Expr Remainder) MultiplyOut(Expr equation, EquationSystem system, int row)
     {
         HashSet<Expr> differentiated = Graph.Dependents([equation], node => node.Op == Op.Derivative);
         HashSet<Expr> varying = Graph.Dependents([equation], node => system.Variables.Contains(node) || Place.IsSymbol(node));
-        var parts = new Dictionary<Expr, (Dictionary<(Expr, bool), Expr> Terms, Expr Rest)>();
+        var parts = new Dictionary<Expr, (Dictionary<(Expr, bool), Expr> Terms, Expr Remainder)>();
         foreach (Expr node in Graph.Walk([equation]))
         {
             int[] holders = [.. Enumerable.Range(0, node.Arguments.Length).Where(i => differentiated.Contains(node[i]))];
@@ -110,7 +110,7 @@ internal static class TermSorter
                 }
             }
 
-            parts[node] = (terms, Applied(i => parts[node[i]].Rest));
+            parts[node] = (terms, Applied(i => parts[node[i]].Remainder));
 
             Expr Applied(Func<int, Expr> value) => node.With([.. node.Arguments.Select((argument, i) => linear.Contains(i) ? value(i) : argument)]);
         }

@@ -34,6 +34,14 @@ internal sealed class RectilinearGrid(GridAxis[] axes, double[] values, Func<int
 
     public double Sample(ReadOnlySpan<double> point) => Interpolate(point, out _);
 
+    public IEnumerable<double[]> Gaps() => Enumerable.Range(0, values.Length).Where(index => double.IsNaN(values[index])).Select(index =>
+    {
+        var centre = new double[axes.Length];
+        for (int a = 0; a < axes.Length; index /= axes[a++].Centres.Length)
+            centre[a] = axes[a].Origin + axes[a].Centres[index % axes[a].Centres.Length];
+        return centre;
+    });
+
     public string ExplainGap(ReadOnlySpan<double> point)
     {
         Interpolate(point, out int gap);

@@ -31,6 +31,18 @@ internal sealed unsafe class Kernel
             (body ?? Compile(arguments.Length))(first, points);
     }
 
+    /// <summary>The same, with the last two views apart.</summary>
+    [SkipLocalsInit]
+    public void Run(int points, ReadOnlySpan<Rows> arguments, Rows nextToLast, Rows last)
+    {
+        Rows* all = stackalloc Rows[arguments.Length + 2];
+        for (int i = 0; i < arguments.Length; i++)
+            all[i] = arguments[i];
+        all[arguments.Length] = nextToLast;
+        all[arguments.Length + 1] = last;
+        (body ?? Compile(arguments.Length + 2))(all, points);
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     private Body Compile(int argumentCount)
     {
@@ -41,14 +53,8 @@ internal sealed unsafe class Kernel
                 return body;
             Expr[] values = Lowering.Lower(ports.SelectMany(port => port.Writes).Select(write => write.Value));
             List<Expr> work = Graph.Walk(values).FindAll(node => node.Arguments.Length > 0);
-            return body = work.Count <= LargestMethod ? KernelEmitter.Emit(Writing(values), lanes) : Split(values, work);
+            return body = work.Count <= LargestMethod ? KernelEmitter.Emit(Port.Writing(ports, values), lanes) : Split(values, work);
         }
-    }
-
-    private Port[] Writing(Expr[] values)
-    {
-        int next = 0;
-        return Array.ConvertAll(ports, port => port with { Writes = Array.ConvertAll(port.Writes, write => (write.Row, values[next++])) });
     }
 
     /// <summary>Cuts a large graph into methods that hand values on through one more port.</summary>
@@ -73,7 +79,7 @@ internal sealed unsafe class Kernel
             methods.Add(KernelEmitter.Emit([.. inputs, new Port([.. slots.Index()], [.. own.Zip(results)])], lanes));
         }
 
-        methods.Add(KernelEmitter.Emit([.. Writing(values.Replace(passed, slots)), Port.In(slots)], lanes));
+        methods.Add(KernelEmitter.Emit([.. Port.Writing(ports, values.Replace(passed, slots)), Port.In(slots)], lanes));
         return (arguments, points) =>
         {
             double* scratch = stackalloc double[slots.Length * lanes];

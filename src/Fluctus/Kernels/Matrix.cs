@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Numbers = System.Numerics.Vector<double>;
 
 namespace Fluctus.Kernels;
 
@@ -46,8 +47,11 @@ internal sealed class Matrix
 
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        double sum = 0;
-        for (int i = 0; i < a.Length; i++)
+        (int i, Numbers sums) = (0, Numbers.Zero);
+        for (; i <= a.Length - Numbers.Count; i += Numbers.Count)
+            sums += new Numbers(a[i..]) * new Numbers(b[i..]);
+        double sum = System.Numerics.Vector.Sum(sums);
+        for (; i < a.Length; i++)
             sum += a[i] * b[i];
         return sum;
     }
@@ -55,6 +59,26 @@ internal sealed class Matrix
     public ReadOnlySpan<double> Row(int row) => entries.AsSpan(row * ColumnCount, ColumnCount);
 
     public Matrix Inverse() => From(ToMathNet().Inverse());
+
+    /// <summary>Of a symmetric positive definite matrix, as <c>L⁻ᵀ L⁻¹</c> with L its Cholesky factor.</summary>
+    public Matrix InverseOfPositive()
+    {
+        int n = RowCount;
+        double[] factor = new double[n * n], columns = new double[n * n];
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                double rest = this[i, j] - Dot(factor.AsSpan(i * n, j), factor.AsSpan(j * n, j));
+                factor[i * n + j] = i == j ? Math.Sqrt(rest) : rest / factor[j * n + j];
+            }
+
+            for (int j = 0; j <= i; j++)
+                columns[j * n + i] = ((i == j ? 1 : 0) - Dot(factor.AsSpan(i * n + j, i - j), columns.AsSpan(j * n + j, i - j))) / factor[i * n + i];
+        }
+
+        return new(n, n, (i, j) => Dot(columns.AsSpan(i * n, n)[Math.Max(i, j)..], columns.AsSpan(j * n, n)[Math.Max(i, j)..]));
+    }
 
     /// <summary>Of a symmetric matrix: the values in ascending order, and the vectors as columns.</summary>
     public (double[] Values, Matrix Vectors) Eigen()

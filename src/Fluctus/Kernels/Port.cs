@@ -8,6 +8,13 @@ namespace Fluctus.Kernels;
 /// <param name="IsUniform">The same at every point, so that what depends on it alone is computed once.</param>
 internal sealed record Port((int Row, Expr Symbol)[] Reads, (int Row, Expr Value)[] Writes, bool IsUniform = false)
 {
+    /// <summary>The same ports, writing other formulas in the same order.</summary>
+    public static Port[] Writing(Port[] ports, Expr[] values)
+    {
+        int next = 0;
+        return Array.ConvertAll(ports, port => port with { Writes = Array.ConvertAll(port.Writes, write => (write.Row, values[next++])) });
+    }
+
     public static Port In(params IEnumerable<Expr> symbols) => new([.. symbols.Index()], []);
 
     public static Port Uniform(params IEnumerable<Expr> symbols) => new([.. symbols.Index()], [], IsUniform: true);

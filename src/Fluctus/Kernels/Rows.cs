@@ -26,10 +26,14 @@ internal readonly unsafe struct Rows
 
     public Rows At(int point) => new(Stride, (double*)((byte*)Start + point * Stride));
 
+    public Rows Every(int points) => new(Stride * points, Start);
+
     public Rows From(int component) => new(Stride, Start + component * Lanes.Count);
 
     /// <summary>The same memory, read as points of another number of components.</summary>
     public Rows WithWidth(int width) => new(Start, width);
+
+    public bool AnyNonZero(int component = 0) => From(component).Span(1).ContainsAnyExcept(0);
 
     /// <summary>The first rows, as plain numbers.</summary>
     public Span<double> Span(int rows) => new(Start, rows * Lanes.Count);

@@ -51,7 +51,11 @@ internal sealed class VectorCode
         Broadcast();
     }
 
-    public void Broadcast() => IL.Emit(OpCodes.Call, Methods.GetOrAdd((functions, "Create"), _ => functions.GetMethod("Create", [typeof(double)])!));
+    public void Broadcast() => Create(1);
+
+    /// <summary>Makes a vector of the one number on the stack, or of one for each lane.</summary>
+    public void Create(int numbers) => IL.Emit(
+        OpCodes.Call, Methods.GetOrAdd((functions, $"Create{numbers}"), _ => functions.GetMethod("Create", [.. Enumerable.Repeat(typeof(double), numbers)])!));
 
     public void Address(LocalBuilder pointer, int bytes)
     {

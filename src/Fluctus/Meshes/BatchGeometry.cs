@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Fluctus.Elements;
 using Fluctus.Kernels;
 using Fluctus.Symbolics;
@@ -17,9 +18,6 @@ internal sealed class GeometrySymbols(int dimension)
 
     /// <summary>In the order in which <see cref="BatchGeometry"/> writes them.</summary>
     public Expr[] All => [.. Place.Symbols(dimension), InverseJacobian, .. Metrics];
-
-    /// <summary>The outward normal of a face, scaled by its area over that of its reference shape.</summary>
-    public Tensor ScaledNormal(Face face) => Dot(Tensor.Vector(face.Normal.Select(component => (Expr)component)), Metrics);
 }
 
 /// <summary>
@@ -28,11 +26,12 @@ internal sealed class GeometrySymbols(int dimension)
 /// </summary>
 internal sealed class BatchGeometry
 {
-    private const double NearbyFraction = 1e-7;
+    /// <summary>How far the nearby point lies toward the centre of the element.</summary>
+    public const double NearbyFraction = 1e-7;
 
+    private static readonly ConcurrentDictionary<(int, bool), Kernel> Combiners = new();
     private readonly int dimension;
     private readonly int nodeCount;
-    private readonly int points;
     private readonly BatchOperator mapAndTangents;
     private readonly BatchOperator? slopesOfPotential;
     private readonly Potential? potential;
@@ -41,7 +40,7 @@ internal sealed class BatchGeometry
     /// <summary><paramref name="metricDegree"/> is the highest degree that the metric terms' potential may have; null for the true ones.</summary>
     public BatchGeometry(Shape shape, int order, PointSet at, int? metricDegree = null)
     {
-        (dimension, points) = (shape.Dimension, at.Count);
+        (dimension, Points) = (shape.Dimension, at.Count);
         Basis basis = Basis.Equispaced(shape, order);
         nodeCount = basis.Count;
         mapAndTangents = WithSlopes(basis, at, dimension, firstAxis: -1);
@@ -54,8 +53,10 @@ internal sealed class BatchGeometry
         }
 
         Width = new GeometrySymbols(dimension).All.Length;
-        combine = Combine();
+        combine = Combiners.GetOrAdd((dimension, potential is null), _ => Combine());
     }
+
+    public int Points { get; }
 
     public int Width { get; }
 
@@ -79,15 +80,15 @@ internal sealed class BatchGeometry
             perCell[0, 2 * dimension, lane] = cell.Label;
         }
 
-        Rows map = scratch.Take(points, (dimension + 1) * dimension);
-        Rows slopes = scratch.Take(points, dimension * (potential?.Width ?? 0));
+        Rows map = scratch.Take(Points, (dimension + 1) * dimension);
+        Rows slopes = scratch.Take(Points, dimension * (potential?.Width ?? 0));
         mapAndTangents.Apply(nodes, map);
         if (potential is not null)
             slopesOfPotential!.Apply(potential.Evaluate(nodes, scratch), slopes);
-        combine.Run(points, perCell, map, slopes, target);
+        combine.Run(Points, perCell, map, slopes, target);
 
         int first = 2 * dimension + 1;
-        for (int point = 1; isFlat && point < points; point++)
+        for (int point = 1; isFlat && point < Points; point++)
             target.From(first).Span(Width - first).CopyTo(target.At(point).From(first).Span(Width - first));
     }
 

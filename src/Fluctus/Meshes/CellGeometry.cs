@@ -42,6 +42,22 @@ internal static class CellGeometry
         return size;
     }
 
+    /// <summary>The length or area of a face; 1 for a point.</summary>
+    public static double FaceMeasure(this Cell cell, int index)
+    {
+        Face face = cell.Shape.Faces[index];
+        if (cell.Shape.Dimension == 1)
+            return 1;
+        (Basis basis, PointSet rule) = (Basis.Equispaced(cell.Shape, cell.Order), PointSet.OnFace(cell.Shape, index, simplex => Quadrature.OfDegree(simplex, 4 * cell.Order)));
+        var directions = new Matrix(face.Shape.Dimension, cell.Shape.Dimension, (i, axis) => face.Corners[i + 1][axis] - face.Corners[0][axis]);
+        return rule.Points.Zip(rule.Weights).Sum(point =>
+        {
+            Matrix tangents = directions * Matrix.OfRows(point.First.Select((_, axis) => cell.Offset(basis.At(point.First, axis))));
+            Matrix g = tangents * tangents.Transposed;
+            return point.Second * Math.Sqrt(g.RowCount == 1 ? g[0, 0] : g[0, 0] * g[1, 1] - g[0, 1] * g[1, 0]);
+        });
+    }
+
     public static double[] Position(this Cell cell, double[] reference) =>
         [.. cell.Offset(Basis.Equispaced(cell.Shape, cell.Order).At(reference)).Select((offset, k) => cell.Nodes[k] + offset)];
 

@@ -25,6 +25,10 @@ internal sealed class Locator
             Enter(cell, Bounds(cells[cell]), 0, 0);
     }
 
+    /// <summary>The bounding box of the mesh's nodes, for messages.</summary>
+    public string Extent => string.Join(" to ", ((Func<IEnumerable<double>, double>[])[Enumerable.Min, Enumerable.Max]).Select(extreme =>
+        Wording.Point(Low.Select((_, k) => extreme(cells.SelectMany(cell => cell.Nodes.Where((_, i) => i % Low.Length == k)))))));
+
     private double[] Low { get; }
 
     private double[] High { get; }

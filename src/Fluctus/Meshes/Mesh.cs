@@ -43,7 +43,9 @@ public sealed class Mesh
 
     internal Locator Locator => locator.Value;
 
-    internal string? File => recipe.File;
+    /// <summary>The distinct sets of regions that elements are in.</summary>
+    internal IEnumerable<string[]> RegionLabels =>
+        recipe.Description.Cells.Select(cell => cell.Label).Distinct().Select(label => label < 0 ? [] : recipe.Description.Labels[label]);
 
     /// <summary>A box with the sides <c>xmin</c>, <c>xmax</c>, <c>ymin</c> and so on.</summary>
     /// <param name="min">Its lowest corner.</param>
@@ -99,14 +101,13 @@ public sealed class Mesh
     public Expr InRegion(string name)
     {
         IReadOnlyList<string[]> labels = recipe.Description.Labels;
-        int[] used = [.. recipe.Description.Cells.Select(cell => cell.Label).Distinct().Where(label => label >= 0)];
-        Expr[] matches = [.. used.Where(label => labels[label].Contains(name)).Select(label => Maths.Equal(Maths.Region, label))];
-        return matches.Length > 0
+        Expr[] matches = [.. Enumerable.Range(0, labels.Count).Where(label => labels[label].Contains(name)).Select(label => Maths.Equal(Maths.Region, label))];
+        return RegionLabels.Any(names => names.Contains(name))
             ? matches.Aggregate((a, b) => a | b)
-            : throw new InputException($"The mesh has no region '{name}'.", Wording.Suggest(name, used.SelectMany(label => labels[label]), "regions"));
+            : throw new InputException($"The mesh has no region '{name}'.", Wording.Suggest(name, RegionLabels.SelectMany(names => names), "regions"));
     }
 
-    private static void RefuseTooMany(double elements, string key)
+    internal static void RefuseTooMany(double elements, string? key)
     {
         double most = Math.Min(MaxElements, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / BytesPerElement);
         if (elements > most)

@@ -36,10 +36,10 @@ internal static class Algebra
     }
 
     /// <summary>The inverse of a symmetric positive definite matrix.</summary>
-    public static Tensor Inverse(Tensor matrix)
+    public static Tensor Inverse(Tensor matrix, double cutoff = 0)
     {
         int n = matrix.RowCount;
-        Tensor[] columns = [.. Enumerable.Range(0, n).Select(j => Solve(matrix, Identity(n).Row(j)))];
+        Tensor[] columns = [.. Enumerable.Range(0, n).Select(j => Solve(matrix, Identity(n).Row(j), cutoff))];
         return Tensor.Matrix(n, n, (i, j) => columns[Math.Min(i, j)][Math.Max(i, j)]);
     }
 

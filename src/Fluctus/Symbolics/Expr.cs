@@ -77,6 +77,12 @@ public sealed class Expr
     /// <param name="formula">A formula of position.</param>
     public static Expr Field(string name, Expr formula) => formula.IsConstant ? formula : NodeTable.Intern(Op.Field, [formula], name: name);
 
+    /// <summary>A function of position that is computed by code. It may be called from several threads at once.</summary>
+    /// <param name="dimension">The number of coordinates that it takes.</param>
+    /// <param name="function">From the coordinates to the value.</param>
+    public static Expr FromFunction(int dimension, Func<ReadOnlySpan<double>, double> function) =>
+        DelegateFunction.Data("function", dimension, 1e-6, function).Of(Maths.Coordinates[..dimension]);
+
     /// <summary>The formula as it would be typed.</summary>
     public override string ToString() => Printer.Print(this);
 

@@ -5,7 +5,7 @@ internal static class Factoring
 {
     /// <summary>The product of a matrix and a vector, with the factors that a row's terms share taken out of the sum.</summary>
     public static Tensor Contract(Tensor matrix, Tensor vector) =>
-        Tensor.Vector(matrix.RowCount, row => Contract([.. matrix.Row(row).Select(Terms)], vector));
+        Tensor.Vector(matrix.RowCount, row => Contract([.. matrix.Row(row).Select(entry => Terms(entry, 0))], vector));
 
     private static Expr Contract(List<List<Expr>>[] entries, Tensor vector)
     {
@@ -48,8 +48,6 @@ internal static class Factoring
     }
 
     private static List<Expr> Common(List<Expr> a, List<Expr> b) => Without(a, Without(a, b));
-
-    private static List<List<Expr>> Terms(Expr entry) => Terms(entry, 0);
 
     // Only the top of a formula is opened: deeper down, a graph may be exponentially larger as a tree.
     private static List<List<Expr>> Terms(Expr e, int depth) => e.Op switch

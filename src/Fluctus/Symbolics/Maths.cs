@@ -136,6 +136,10 @@ public static class Maths
 
     internal static Expr Equal(Expr a, Expr b) => Simplifier.Make(Op.Equal, a, b);
 
+    internal static Expr IsFinite(Expr a) => Abs(a) <= double.MaxValue;
+
+    internal static Expr All(IEnumerable<Expr> conditions) => conditions.DefaultIfEmpty(1).Aggregate((a, b) => a & b);
+
     internal static Expr Square(Expr a) => a * a;
 
     internal static Expr Sum(IEnumerable<Expr> terms) => terms.Aggregate((Expr)0, (sum, term) => sum + term);

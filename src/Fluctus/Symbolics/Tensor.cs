@@ -72,8 +72,11 @@ public sealed class Tensor : IReadOnlyList<Expr>
 
     internal static Tensor Vector(int count, Func<int, Expr> component) => Vector(Enumerable.Range(0, count).Select(component));
 
-    internal static Tensor Matrix(int rows, int columns, Func<int, int, Expr> entry) =>
+    /// <summary>A matrix, from a function of row and column.</summary>
+    public static Tensor Matrix(int rows, int columns, Func<int, int, Expr> entry) =>
         new([rows, columns], Enumerable.Range(0, rows * columns).Select(i => entry(i / columns, i % columns)));
+
+    internal static Tensor Symbols(string stem, int count) => Vector(Graph.Symbols(stem, count));
 
     internal Tensor Row(int row) => Vector(extents[1], column => this[row, column]);
 

@@ -43,12 +43,19 @@ public static class BuiltInSystems
 
     internal sealed record Entry(string Name, string Summary, Func<int, Parameters, EquationSystem> Build, int MaxDimension = 3)
     {
+        /// <summary>The system with a symbol for each parameter.</summary>
+        public (EquationSystem System, Parameters Parameters) Sketch(int dimension)
+        {
+            var parameters = new Parameters(_ => null) { IsSymbolic = true };
+            return (Build(Math.Min(dimension, MaxDimension), parameters), parameters);
+        }
+
         public EquationSystem Create(int dimension, Parameters parameters)
         {
             if (dimension < 1 || dimension > MaxDimension)
                 throw new InputException($"'{Name}' does not exist in {dimension}D.", $"Use a mesh of 1 to {MaxDimension} dimensions.") { Key = "equations.system" };
             EquationSystem system = Build(dimension, parameters);
-            return system with { Quantities = system.Quantities.Concat(parameters.Fields).ToDictionary() };
+            return system with { IsBuiltIn = true, Quantities = system.Quantities.Concat(parameters.Fields).ToDictionary() };
         }
     }
 }

@@ -63,8 +63,8 @@ internal sealed class Parameters(Func<string, object?> given)
         return choices.Contains(word) ? word : throw Invalid(name, $"'{word}' is not a {name}.", Wording.Suggest(word, choices, "choices"));
     }
 
-    /// <summary>Notes a parameter that is not read in this case.</summary>
-    public void Mention(string name, string description) => descriptions.TryAdd(name, description);
+    /// <summary>Notes parameters that only some cases read.</summary>
+    public void Mention(string[] names, string description) => Array.ForEach(names, name => descriptions.TryAdd(name, description));
 
     private static InputException Invalid(string name, string cause, string remedy) => new(cause, remedy) { Key = $"equations.{name}" };
 
@@ -78,9 +78,15 @@ internal sealed class Parameters(Func<string, object?> given)
             Expr formula => formula,
             double value => value,
             int value => value,
-            Func<Tensor> read => read(),
+            TypedParameter typed => typed.Read(),
             null => fallback ?? throw Invalid(name, $"The system needs '{name}'.", $"Give it, as {kind}, under [equations]{(kind == "a field" ? " or [fields]" : "")}."),
             _ => throw Invalid(name, $"'{name}' has the wrong type.", $"Make it {kind}."),
         };
     }
+}
+
+/// <summary>A value from a case file, which only the system can tell to be a word or a formula.</summary>
+internal sealed record TypedParameter(string Text, Func<Tensor> Read)
+{
+    public override string ToString() => Text;
 }

@@ -15,8 +15,8 @@ internal sealed record Solid(Func<int, int, Expr> Stiffness, Func<Tensor, Tensor
         string[][] forms = [["lambda", "mu"], ["vp", "vs"], entries];
         if (forms.Count(form => form.Any(parameters.Has)) != 1 && !parameters.IsSymbolic)
             throw new InputException("The solid's stiffness must be given in exactly one way.", "Give lambda and mu, or vp and vs, or C11 ... C66.") { Key = "equations.system" };
-        parameters.Mention("vp, vs", "fields, instead of lambda and mu");
-        parameters.Mention("C11 ... C66", "fields, instead of lambda and mu: the upper triangle in Voigt's order; default 0");
+        parameters.Mention(forms[1], "fields, instead of lambda and mu");
+        parameters.Mention(entries, "fields, instead of lambda and mu: the stiffness in Voigt's order; default 0");
 
         if (entries.Any(parameters.Has))
         {

@@ -1,0 +1,73 @@
+using Fluctus.Cases;
+using Fluctus.Formats;
+using Fluctus.Meshes;
+using Fluctus.Runs;
+using Fluctus.Stepping;
+
+namespace Fluctus.Cli;
+
+internal static class ConvergeCommand
+{
+    private static readonly (string Name, Func<ErrorNorms, double> Of)[] Norms = [("l1", e => e.L1), ("l2", e => e.L2), ("linf", e => e.Linf)];
+
+    public static ExitCode Execute(CaseFile file, int levels, string folder, int? threads, Terminal terminal)
+    {
+        if (levels < 1)
+            throw new InputException($"--levels is {levels}.", "Choose 1 or more; an order needs 2.");
+        if (file.Problem.Exact.Count == 0)
+            throw new InputException("Errors need an exact solution, and the case has none.", "Add [exact]; with manufacture = true, any smooth formulas will do.");
+
+        Mesh.RefuseTooMany(file.Problem.Mesh.ElementCount * Math.Pow(2, (double)file.Problem.Mesh.Dimension * (levels - 1)), null);
+        var results = new List<Level>();
+        (ExitCode code, TimeStepping stepping, Mesh mesh) = (ExitCode.Done, file.Stepping, file.Problem.Mesh);
+        for (int level = 0; level < levels && code == ExitCode.Done; level++)
+        {
+            mesh = level == 0 ? mesh : mesh.Refine();
+            Run run = file.Prepare(threads, file.Problem with { Mesh = mesh }, stepping, file.Plan with { Snapshots = 0 });
+            using Simulation simulation = run.Simulation;
+            Summary summary = RunCommand.Solve(run, Path.Combine(folder, $"level-{level}"), terminal);
+            if ((code = RunCommand.CodeOf(summary)) == ExitCode.Done)
+                results.Add(new(mesh.ElementCount, simulation.Discretisation.Unknowns, Math.Pow(mesh.Measure / mesh.ElementCount, 1.0 / mesh.Dimension), summary.Errors));
+
+            // The step shrinks fast enough for the error in time to keep pace with the error in space.
+            double shrink = Math.Pow(2, Math.Clamp((simulation.Space.Degree + 1.0) / simulation.Stepper.Method.Order, 1, 2.25));
+            stepping = stepping.Step is { } step ? stepping with { Step = step / shrink } : stepping with { Cfl = (stepping.Cfl ?? Stepper.DefaultCfl) * 2 / shrink };
+        }
+
+        if (results.Count > 0)
+            Report(results, folder, file.Title, terminal);
+        return code;
+    }
+
+    private static void Report(List<Level> results, string folder, string? title, Terminal terminal)
+    {
+        string[] names = [.. results[0].Errors.Keys];
+        double Error(int level, string name, int norm) => Norms[norm].Of(results[level].Errors[name]);
+        double Order(int level, string name, int norm) => level == 0 ? double.NaN : Math.Log2(Error(level - 1, name, norm) / Error(level, name, norm));
+        (string Name, int Norm)[] columns = [.. from name in names from norm in Enumerable.Range(0, Norms.Length) select (name, norm)];
+
+        using (var table = new CsvWriter(Path.Combine(folder, "convergence.csv"),
+            ["level", "elements", "nodes", "h", .. columns.SelectMany(c => (string[])[$"{c.Name}.{Norms[c.Norm].Name}", $"{c.Name}.{Norms[c.Norm].Name}.order"])]))
+        {
+            foreach ((int i, Level level) in results.Index())
+                table.WriteRow([i, level.Elements, level.Nodes, level.Size, .. columns.SelectMany(c => (double[])[Error(i, c.Name, c.Norm), Order(i, c.Name, c.Norm)])]);
+        }
+
+        foreach (string name in names)
+        {
+            terminal.Output.WriteLine(name);
+            terminal.WriteTable(
+            [
+                ["elements", "nodes", .. Norms.SelectMany(norm => (string[])[norm.Name, "order"])],
+                .. results.Select((level, i) => (string[])[$"{level.Elements}", $"{level.Nodes}",
+                    .. Norms.SelectMany((_, norm) => (string[])[RunCommand.Short(Error(i, name, norm)), double.IsFinite(Order(i, name, norm)) ? $"{Order(i, name, norm):0.00}" : ""])]),
+            ], "  ");
+        }
+
+        ConvergencePlot.Write(Path.Combine(folder, "convergence.svg"), title, [.. results.Select(level => level.Size)],
+            names.ToDictionary(name => name, name => results.Select(level => level.Errors[name].L2).ToArray()));
+        terminal.Output.WriteLine($"results are in {folder}");
+    }
+
+    private sealed record Level(int Elements, long Nodes, double Size, IReadOnlyDictionary<string, ErrorNorms> Errors);
+}

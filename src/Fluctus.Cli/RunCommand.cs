@@ -1,0 +1,43 @@
+using Fluctus.Cases;
+using Fluctus.Runs;
+
+namespace Fluctus.Cli;
+
+internal static class RunCommand
+{
+    public static ExitCode Execute(CaseFile file, string folder, int? threads, Terminal terminal)
+    {
+        Run run = file.Prepare(threads);
+        using Simulation simulation = run.Simulation;
+        if (file.Title is not null)
+            terminal.Output.WriteLine(file.Title);
+        terminal.Output.WriteLine($"{simulation.Space.Mesh.ElementCount} elements, {simulation.Discretisation.Unknowns} nodes, {simulation.Threads} thread(s)");
+
+        Summary summary = Solve(run, folder, terminal);
+        terminal.Output.WriteLine(
+            $"{Wording.Keyword(summary.Status)} at t = {Wording.Number(simulation.Time)} after {simulation.Steps} steps, in {summary.Seconds.Solve:0.00} s");
+        if (summary.Errors.Count > 0)
+            terminal.WriteTable([["error", "l1", "l2", "linf"], .. summary.Errors.Select(e => (string[])[e.Key, Short(e.Value.L1), Short(e.Value.L2), Short(e.Value.Linf)])], "  ");
+        if (summary.Conservation.Count > 0)
+            terminal.Output.WriteLine($"  conserved to {Short(summary.Conservation.Values.Max())}");
+        terminal.Output.WriteLine($"results are in {folder}");
+        return CodeOf(summary);
+    }
+
+    public static Summary Solve(Run run, string folder, Terminal terminal)
+    {
+        terminal.ShowWarnings(run.Simulation);
+        Summary summary;
+        using (var progress = new ProgressBar(run, terminal))
+            summary = run.Execute(folder, progress.Update, terminal.Interruption);
+        terminal.ShowWarnings(run.Simulation);
+        if (summary.Reason is not null)
+            terminal.Messages.WriteLine($"error: {summary.Reason}\n  The results hold the last good state.");
+        return summary;
+    }
+
+    public static ExitCode CodeOf(Summary summary) =>
+        summary.Status switch { RunStatus.Failed => ExitCode.Failed, RunStatus.Interrupted => ExitCode.Interrupted, _ => ExitCode.Done };
+
+    public static string Short(double value) => value.ToString("0.00e+00", System.Globalization.CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,148 @@
+using System.Runtime.CompilerServices;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Cases;
+
+/// <summary>What a formula may depend on.</summary>
+[Flags]
+internal enum Depends
+{
+    Nothing = 0,
+    Position = 1,
+    Time = 2,
+    State = 4,
+    Normal = 8,
+
+    /// <summary>Derivatives of the variables.</summary>
+    Slopes = 16,
+    Anything = Position | Time | State | Normal | Slopes,
+}
+
+/// <summary>The names of a case. Each is read when it is first used, so they may be written in any order.</summary>
+internal sealed class CaseScope(int dimension) : IScope
+{
+    private const int DeepestChain = 500;
+    private readonly Dictionary<string, (Setting? Where, Func<Tensor> Read)> definitions = [];
+    private readonly Dictionary<string, Tensor> values = [];
+    private readonly List<string> reading = [];
+
+    public int Dimension => dimension;
+
+    public IEnumerable<string> Names => definitions.Keys.Union(Parameters.Keys);
+
+    /// <summary>A built-in system's parameters, as it reads them.</summary>
+    public IReadOnlyDictionary<string, Tensor> Parameters { get; set; } = new Dictionary<string, Tensor>();
+
+    /// <summary>Symbols that count as constants, because the initial state fixes their values.</summary>
+    public IReadOnlyList<Expr> Constants { get; set; } = [];
+
+    public bool WasUsed(string name) => values.ContainsKey(name);
+
+    /// <summary>Adds a name that the user chose.</summary>
+    public void Define(string name, Setting where, Func<Tensor> read)
+    {
+        if (!Lexer.IsName(name) || name is "and" or "or" or "not")
+            throw where.Error($"'{name}' cannot be used in formulas.", "Start a name with a letter, and use only letters, digits and '_'.");
+        if (Vocabulary.Names.Contains(name) && name != "pi")
+            throw where.Error($"'{name}' is a coordinate, the time or a normal.", "Choose another name.");
+        if (!definitions.TryAdd(name, (where, read)))
+            throw where.Error($"'{name}' is already {definitions[name].Where?.Key.Insert(0, "defined in ") ?? "a name of the system"}.", "Choose another name.");
+    }
+
+    /// <summary>Adds a name that a built-in system has.</summary>
+    public void Provide(string name, Tensor value)
+    {
+        if (!definitions.TryAdd(name, (null, () => value)))
+            throw definitions[name].Where!.Error($"'{name}' is a variable or a quantity of the system.", "Choose another name.");
+    }
+
+    public Tensor? Find(string name)
+    {
+        if (values.TryGetValue(name, out Tensor? known))
+            return known;
+        if (!definitions.TryGetValue(name, out (Setting? Where, Func<Tensor> Read) definition))
+            return Parameters.GetValueOrDefault(name);
+        if (reading.Contains(name))
+        {
+            string cycle = string.Join(" -> ", [.. reading[reading.IndexOf(name)..], name]);
+            throw definition.Where!.Error($"'{name}' is defined by itself, in the cycle {cycle}.", "Write one of them without the others.");
+        }
+
+        if (reading.Count > DeepestChain || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+            throw new InputException($"Definitions are chained more than {DeepestChain} deep.", "Shorten the chain.");
+        reading.Add(name);
+        Tensor value = definition.Read();
+        reading.RemoveAt(reading.Count - 1);
+        return values[name] = value;
+    }
+
+    /// <summary>A formula, or a list of them as a vector, or a list of lists as a matrix.</summary>
+    public Tensor Read(Setting setting, Depends allowed, IScope? names = null) => setting.Blame(() =>
+    {
+        if (!setting.IsList)
+            return Restrict(setting, Parser.Parse(setting.Formula, names ?? this), allowed);
+        Tensor[] items = [.. setting.Items.Select(item => Read(item, allowed, names))];
+        return items.All(item => item.Rank == 0) ? Tensor.Vector(items.Select(item => item.Scalar))
+            : items.All(item => item.Rank == 1 && item.Count == items[0].Count) ? (items.Length == 1 ? items[0] : Tensor.Matrix(items.Length, items[0].Count, (i, j) => items[i][j]))
+            : throw setting.Error($"The entries of '{setting.Key}' have different shapes.", "List only scalars, or only vectors of one length.");
+    });
+
+    public Expr Scalar(Setting setting, Depends allowed, IScope? names = null) => setting.Blame(() => Read(setting, allowed, names).Scalar);
+
+    public double Number(Setting setting) => Scalar(setting, Depends.Nothing) is { IsConstant: true } constant && double.IsFinite(constant.Value)
+        ? constant.Value
+        : throw setting.Error($"'{setting.Key}' is not a finite number.", "Give it a constant value.");
+
+    public double Positive(Setting setting) => Number(setting) is > 0 and var value
+        ? value
+        : throw setting.Error($"'{setting.Key}' is {Wording.Number(Number(setting))}.", "Make it a positive number.");
+
+    public int Integer(Setting setting, int least, int most = int.MaxValue) => Number(setting) is var value && double.IsInteger(value) && value >= least && value <= most
+        ? (int)value
+        : throw setting.Error($"'{setting.Key}' is {Wording.Number(Number(setting))}.", $"Make it a whole number from {least}{(most < int.MaxValue ? $" to {most}" : " up")}.");
+
+    public double[] Point(Setting setting) => setting.Items.Count == dimension
+        ? [.. setting.Items.Select(Number)]
+        : throw setting.Error($"'{setting.Key}' has {setting.Items.Count} coordinate(s) on a {dimension}D mesh.", "Give one for each direction.");
+
+    /// <summary>This scope with further names, such as <c>h_in</c>.</summary>
+    public IScope With(IEnumerable<string> names, Func<string, Tensor?> find) => new Extended(this, names, find);
+
+    private Tensor Restrict(Setting setting, Tensor formula, Depends allowed)
+    {
+        if (allowed == Depends.Anything)
+            return formula;
+        foreach (Expr node in Graph.Walk(formula))
+        {
+            Depends kind = node.Op == Op.Derivative ? (node.Contains(part => KindOf(part) == Depends.State) ? Depends.Slopes : 0) : KindOf(node);
+            if ((kind & ~allowed) == 0)
+                continue;
+            string what = kind switch
+            {
+                Depends.Position => "position",
+                Depends.Time => "time (t or a series)",
+                Depends.Normal => $"the normal {node}",
+                _ => $"'{node}'",
+            };
+            throw setting.Error($"'{setting.Key}' cannot depend on {what}.", allowed == 0 ? "Make it a constant." : $"It may depend on: {allowed.ToString().ToLowerInvariant()}.");
+        }
+
+        return formula.WithEntries(Calculus.TakeDerivatives(formula));
+    }
+
+    private Depends KindOf(Expr node) =>
+        node.Op != Op.Symbol || Constants.Contains(node) ? Depends.Nothing
+        : node == Maths.T ? Depends.Time
+        : Place.IsSymbol(node) ? Depends.Position
+        : Maths.NormalComponents.Contains(node) ? Depends.Normal
+        : Depends.State;
+
+    private sealed class Extended(CaseScope inner, IEnumerable<string> names, Func<string, Tensor?> find) : IScope
+    {
+        public int Dimension => inner.Dimension;
+
+        public IEnumerable<string> Names => inner.Names.Concat(names);
+
+        public Tensor? Find(string name) => find(name) ?? inner.Find(name);
+    }
+}

@@ -1,0 +1,59 @@
+using Fluctus.Formats;
+using Fluctus.Meshes;
+
+namespace Fluctus.Cases;
+
+/// <summary>Reads <c>[mesh]</c>. The dimension comes first, since every formula of the case needs it.</summary>
+internal sealed class MeshReader
+{
+    private static readonly string[] BoxKeys = ["min", "max", "cells", "element"];
+    private readonly Setting table;
+    private Mesh? plain;
+
+    public MeshReader(Setting table)
+    {
+        this.table = table;
+        table.AllowOnly(["file", .. BoxKeys, "map", "map_degree", "periodic", "refine"]);
+        if (table["file"] is { } file)
+        {
+            foreach (string key in BoxKeys.Where(table.Entries.ContainsKey))
+                throw table[key]!.Error($"'{key}' describes a box, and this mesh comes from a file.", "Keep either 'file' or the box.");
+            plain = MeshFile.Read(DataReader.Existing(file));
+        }
+        else if (!BoxKeys.Any(table.Entries.ContainsKey))
+        {
+            throw table.Error("The case has no mesh.", "Under [mesh], give file = \"mesh.msh\", or a box by 'min', 'max' and 'cells'.");
+        }
+
+        Dimension = plain?.Dimension ?? table.Require("cells", "[16, 16]").Items.Count;
+        if (Dimension is < 1 or > 3)
+            throw table["cells"]!.Error($"'cells' has {Dimension} entries.", "Give one for each direction: 1, 2 or 3.");
+    }
+
+    public int Dimension { get; }
+
+    /// <summary>Before it is refined, bent or joined.</summary>
+    public Mesh Plain(CaseScope scope) => plain ??= table.Blame(() => Mesh.Box(
+        [.. table.Require("min", "[0, 0]").Items.Select(scope.Number)],
+        [.. table.Require("max", "[1, 1]").Items.Select(scope.Number)],
+        [.. table["cells"]!.Items.Select(count => scope.Integer(count, 1))],
+        table["element"]?.Text));
+
+    public Mesh Read(CaseScope scope, int degree) => table.Blame(() =>
+    {
+        Mesh mesh = Plain(scope).Refine(table["refine"] is { } times ? scope.Integer(times, 0) : 0);
+        if (table["map"] is { } map)
+            mesh = mesh.Bend(scope.Read(map, Depends.Position), table["map_degree"] is { } given ? scope.Integer(given, 1) : Math.Max(degree, 1));
+        else if (table["map_degree"] is { } idle)
+            throw idle.Error("'map_degree' is given without 'map'.", "Add the map, or remove it.");
+
+        foreach (Setting join in table["periodic"]?.Items ?? [])
+        {
+            mesh = !join.IsList ? mesh.Periodic(join.Text)
+                : join.Items is [var first, var second] ? mesh.Periodic(first.Formula, second.Formula)
+                : throw join.Error($"A periodic pair has {join.Items.Count} names.", "Name two sides, as in [\"inlet\", \"outlet\"].");
+        }
+
+        return mesh;
+    });
+}

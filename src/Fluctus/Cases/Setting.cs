@@ -1,0 +1,115 @@
+using System.Globalization;
+
+namespace Fluctus.Cases;
+
+/// <summary>A value of a case file that remembers where it was written, so that any error can point there.</summary>
+/// <param name="key">Its dotted name.</param>
+/// <param name="value">A table, a list, a string, a double or a bool.</param>
+/// <param name="origin">Where it was written.</param>
+internal sealed class Setting(string key, object value, Origin origin)
+{
+    public string Key => key;
+
+    public Origin Origin => origin;
+
+    public bool IsTable => value is Dictionary<string, Setting>;
+
+    public bool IsList => value is List<Setting>;
+
+    public bool IsText => value is string;
+
+    public Dictionary<string, Setting> Entries => value as Dictionary<string, Setting> ?? throw Mismatch("a table");
+
+    public List<Setting> Items => value as List<Setting> ?? throw Mismatch("a list in [brackets]");
+
+    public string Text => value as string ?? throw Mismatch("text in quotes");
+
+    public bool Flag => value as bool? ?? throw Mismatch("true or false, without quotes");
+
+    /// <summary>A number is a formula too.</summary>
+    public string Formula => value is double number && double.IsFinite(number)
+        ? number.ToString("R", CultureInfo.InvariantCulture)
+        : value as string ?? throw Mismatch("a finite number, or a formula in quotes");
+
+    /// <summary>As a path: relative to the file that holds it.</summary>
+    public string Path => Text.Length == 0 || Text.Contains('\0') ? throw Mismatch("a file's name") : System.IO.Path.Combine(origin.Folder, Text);
+
+    public Setting? this[string name] => Entries.GetValueOrDefault(name);
+
+    public static Setting NewTable(string key, Origin origin) => new(key, new Dictionary<string, Setting>(), origin);
+
+    /// <summary>The same value, from the same line, under another key.</summary>
+    public Setting Renamed(string newKey) => new(newKey, value switch
+    {
+        Dictionary<string, Setting> table => table.ToDictionary(entry => entry.Key, entry => entry.Value.Renamed($"{newKey}.{entry.Key}")),
+        List<Setting> list => list.Select((item, i) => item.Renamed($"{newKey}.{i}")).ToList(),
+        _ => value,
+    }, origin);
+
+    public bool Is(object other) => value.Equals(other);
+
+    public string KeyOf(string name) => key.Length == 0 ? name : $"{key}.{name}";
+
+    /// <summary>The named table, or an empty one.</summary>
+    public Setting Table(string name) => this[name] is { } table && table.Entries is not null ? table : NewTable(KeyOf(name), origin);
+
+    public Setting Require(string name, string example) =>
+        this[name] ?? throw Error($"'{KeyOf(name)}' is missing.", $"Add {name} = {example}{(key.Length > 0 ? $" to [{key}]" : "")}.");
+
+    public void AllowOnly(params IEnumerable<string> names)
+    {
+        foreach (string name in Entries.Keys.Except(names))
+            throw Entries[name].Error($"The key '{KeyOf(name)}' is unknown.", Wording.Suggest(name, names, "keys"));
+    }
+
+    public T Choice<T>()
+        where T : struct, Enum => Enum.GetValues<T>()[Array.IndexOf(Keywords<T>(), Choice(Keywords<T>()))];
+
+    public string Choice(params string[] choices) =>
+        choices.Contains(Text) ? Text : throw Error($"'{Text}' is not a value of '{key}'.", Wording.Suggest(Text, choices, "values"));
+
+    public InputException Error(string cause, string remedy) => Claim(new InputException(cause, remedy));
+
+    /// <summary>Points the errors of some work at this setting, unless they already have a place.</summary>
+    public T Blame<T>(Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (InputException error) when (error.File is null)
+        {
+            Find(error.Key).Claim(error);
+            throw;
+        }
+    }
+
+    private static string[] Keywords<T>()
+        where T : struct, Enum => [.. Enum.GetValues<T>().Select(option => Wording.Keyword(option))];
+
+    /// <summary>The deepest setting below this one on the way to a dotted key.</summary>
+    private Setting Find(string? target)
+    {
+        IEnumerable<Setting> children = IsTable ? Entries.Values : IsList ? Items : [];
+        return children.FirstOrDefault(child => $"{target}.".StartsWith(child.Key + ".", StringComparison.Ordinal))?.Find(target) ?? this;
+    }
+
+    private InputException Claim(InputException error)
+    {
+        (error.File, error.Line) = (origin.File, origin.Line);
+        return error;
+    }
+
+    private InputException Mismatch(string expected) => Error($"'{key}' is {Kind}.", $"Make it {expected}.");
+
+    private string Kind => value switch
+    {
+        string text => $"the text \"{text}\"",
+        double number => $"the number {Wording.Number(number)}",
+        bool flag => flag ? "true" : "false",
+        _ => IsTable ? "a table" : IsList ? "a list" : "a date",
+    };
+}
+
+/// <summary>A line of a file, and the folder that paths on it start from.</summary>
+internal sealed record Origin(string File, int Line, string Folder);

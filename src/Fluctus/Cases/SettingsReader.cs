@@ -1,0 +1,97 @@
+using Fluctus.Runs;
+using Fluctus.Schemes;
+using Fluctus.Schemes.Discontinuous;
+using Fluctus.Stepping;
+
+namespace Fluctus.Cases;
+
+/// <summary>Reads <c>[scheme]</c>, <c>[time]</c> and <c>[output]</c>.</summary>
+internal sealed class SettingsReader(Setting root, CaseScope scope)
+{
+    private const int MostLinePoints = 1_000_000;
+    private const int MostSnapshots = 100_000;
+
+    private readonly Setting scheme = root.Table("scheme");
+    private readonly Setting time = root.Table("time");
+    private readonly Setting output = root.Table("output");
+
+    /// <summary>Refuses a key of the format that this version cannot honour, unless its value switches it off.</summary>
+    public static void RefuseUnavailable(Setting table, string key, string feature, object? off = null)
+    {
+        if (table[key] is { } given && (off is null || !given.Is(off)))
+            throw given.Error($"'{given.Key}' is not available: this version has no {feature}.", "Remove the key.");
+    }
+
+    public Scheme Scheme()
+    {
+        scheme.AllowOnly("method", "degree", "basis", "flux", "quadrature", "volume", "entropy", "relations", "mass", "jump", "streamline", "limiter");
+        scheme["method"]?.Choice("dg", "galerkin", "rd", "fv");
+        RefuseUnavailable(scheme, "method", "continuous schemes", "dg");
+        RefuseUnavailable(scheme, "basis", "continuous schemes");
+        RefuseUnavailable(scheme, "jump", "continuous schemes", 0.0);
+        RefuseUnavailable(scheme, "streamline", "continuous schemes", 0.0);
+
+        Setting? quadrature = scheme["quadrature"];
+        if (quadrature?.IsTable == true)
+            quadrature.AllowOnly("volume", "face");
+        int? Degree(string part) => (quadrature is null || quadrature.IsText ? null : quadrature.IsTable ? quadrature[part] : quadrature) is { } given ? scope.Integer(given, 0) : null;
+        return new Scheme
+        {
+            Degree = scheme["degree"] is { } degree ? scope.Integer(degree, 0, DgSettings.MaxDegree) : null,
+            Flux = scheme["flux"]?.Text,
+            Quadrature = (Degree("volume"), Degree("face")),
+            Collocation = quadrature?.IsText == true ? quadrature.Choice<Collocation>() : null,
+            Volume = scheme["volume"]?.Choice<VolumeForm>() ?? default,
+            Entropy = scheme["entropy"]?.Choice<EntropyMode>(),
+            Relations = scheme["relations"] is { } names ? [.. (names.IsText ? [names] : names.Items).Select(name => name.Text)] : [],
+            Mass = scheme["mass"]?.Choice<MassInverse>(),
+            Limiter = scheme["limiter"]?.Flag,
+        };
+    }
+
+    public TimeStepping Stepping()
+    {
+        time.AllowOnly("end", "steady", "tolerance", "cfl", "step", "integrator", "sources", "relaxation", "max_steps");
+        RefuseUnavailable(time, "steady", "steady solver", false);
+        RefuseUnavailable(time, "tolerance", "steady solver");
+        time["sources"]?.Choice("explicit", "implicit");
+        RefuseUnavailable(time, "sources", "implicit sources", "explicit");
+        return new TimeStepping
+        {
+            Integrator = time["integrator"]?.Text,
+            Cfl = time["cfl"] is { } cfl ? scope.Positive(cfl) : null,
+            Step = time["step"] is { } step ? scope.Positive(step) : null,
+            Relaxation = time["relaxation"]?.Flag ?? false,
+        };
+    }
+
+    public RunPlan Plan()
+    {
+        output.AllowOnly("snapshots", "checkpoint_minutes", "report", "probe_interval", "raster", "quantities", "integrals", "maps", "probes", "lines");
+        RefuseUnavailable(output, "checkpoint_minutes", "checkpoints", 0.0);
+        RefuseUnavailable(output, "report", "reports", false);
+        RefuseUnavailable(output, "raster", "maps");
+        RefuseUnavailable(output, "maps", "maps");
+        RefuseUnavailable(output, "integrals", "integrals of the user's own");
+
+        Setting end = time.Require("end", "1.0");
+        var plan = new RunPlan(end.Is(0.0) ? 0 : scope.Positive(end));
+        return plan with
+        {
+            MaxSteps = time["max_steps"] is { } steps ? scope.Integer(steps, 0) : plan.MaxSteps,
+            Snapshots = output["snapshots"] is { } count ? scope.Integer(count, 0, MostSnapshots) : plan.Snapshots,
+            ProbeInterval = output["probe_interval"] is { } interval ? scope.Positive(interval) : null,
+            Probes = output.Table("probes").Entries.ToDictionary(probe => probe.Key, probe => scope.Point(probe.Value)),
+            Lines = output.Table("lines").Entries.ToDictionary(line => line.Key, line => Line(line.Key, line.Value)),
+        };
+    }
+
+    private SampleLine Line(string name, Setting line)
+    {
+        line.AllowOnly("from", "to", "points");
+        if (name.Length is 0 or > 100 || name.Any(letter => char.IsControl(letter) || "/\\:*?\"<>|".Contains(letter)))
+            throw line.Error($"'{name}' cannot be part of a file's name.", "Name the line with letters, digits, spaces, '-' and '_'.");
+        return new(scope.Point(line.Require("from", "[0, 0]")), scope.Point(line.Require("to", "[1, 0]")),
+            line["points"] is { } points ? scope.Integer(points, 2, MostLinePoints) : 200);
+    }
+}

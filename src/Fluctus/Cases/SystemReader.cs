@@ -1,0 +1,133 @@
+using Fluctus.Equations;
+using Fluctus.Equations.Systems;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Cases;
+
+/// <summary>Reads <c>[equations]</c>: a built-in system, or a typed one.</summary>
+internal sealed class SystemReader(Setting root, CaseScope scope, DataReader data)
+{
+    private static readonly string[] TypedKeys =
+        ["variables", "pde", "entropy", "entropy_flux", "wave_speed", "positive", "path", "equilibrium", "vectors", "relations"];
+
+    private readonly Setting table = root.Table("equations");
+
+    /// <summary>Brings in the file that <c>equations.file</c> names. What the case says itself wins.</summary>
+    public static void Include(Setting root)
+    {
+        if (root["equations"]?["file"] is not { } file)
+            return;
+        Setting other = TomlFile.Read(DataReader.Existing(file));
+        if (other["equations"] is not null)
+            other.AllowOnly("title", "equations", "define", "fields");
+        root["equations"]!.Entries.Remove("file");
+        Merge("equations", (other["equations"] ?? other).Entries.Where(entry => entry.Key is not ("title" or "define" or "fields")));
+        Merge("define", other.Table("define").Entries);
+        Merge("fields", other.Table("fields").Entries);
+
+        void Merge(string name, IEnumerable<KeyValuePair<string, Setting>> entries)
+        {
+            Setting own = root.Entries[name] = root.Table(name);
+            foreach ((string key, Setting value) in entries)
+                own.Entries.TryAdd(key, value.Renamed(own.KeyOf(key)));
+        }
+    }
+
+    public EquationSystem Read() => table["system"] is { } name ? BuiltIn(name) : Typed();
+
+    private EquationSystem BuiltIn(Setting name)
+    {
+        BuiltInSystems.Entry entry = name.Blame(() => BuiltInSystems.Find(name.Text));
+        Setting fields = root.Table("fields");
+        foreach ((string key, Setting value) in table.Entries.Where(pair => pair.Key != "system"))
+        {
+            if (TypedKeys.Contains(key))
+                throw value.Error($"'{key}' belongs to typed equations, and this case names a built-in system.", "Remove it, or type the whole system instead.");
+            scope.Define(key, value, () => value.IsTable || value.IsList && value.Items is [{ IsTable: true }, ..]
+                ? Expr.Field(key, data.Read(value, Depends.Position))
+                : scope.Read(value, Depends.Position | Depends.Time));
+        }
+
+        // Checking the keys first gives a misspelt parameter its suggestion, rather than a complaint that it is missing.
+        string[] known = [.. entry.Sketch(1).Parameters.Names];
+        table.AllowOnly(["system", .. known]);
+        foreach ((string key, Setting value) in root.Table("define").Entries.Where(pair => known.Contains(pair.Key)))
+            throw value.Error($"'{key}' is a parameter of the system.", "Give it under [equations], or under [fields] if it varies.");
+
+        var parameters = new Parameters(key => (table[key] ?? fields[key]) is { } given ? new TypedParameter(given.IsText ? given.Text : "", () => scope.Find(key)!) : null);
+        scope.Parameters = parameters.Values;
+        EquationSystem system = root.Blame(() => entry.Create(scope.Dimension, parameters));
+        scope.Constants = [.. system.Scales.Select(scale => scale.Symbol)];
+        foreach ((string key, Expr value) in system.Outputs.Where(output => !parameters.Fields.ContainsKey(output.Key)))
+            scope.Provide(key, value);
+        return system;
+    }
+
+    private EquationSystem Typed()
+    {
+        table.AllowOnly([.. TypedKeys, "system", "file"]);
+        if (table["variables"] is null && table["pde"] is null)
+            throw table.Error("The case has no equations.", "Under [equations], name a built-in system = \"...\", or type 'variables' and 'pde'.");
+        Setting names = table.Require("variables", "[\"u\"]");
+        Expr[] variables = [.. names.Items.Select(item => Expr.Symbol(item.Text))];
+        foreach ((Setting item, Expr variable) in names.Items.Zip(variables))
+            scope.Define(item.Text, item, () => variable);
+        IReadOnlyList<Expr>[] vectors = Vectors(variables);
+
+        Setting pde = table.Require("pde", "[\"dt(u) + dx(u^2/2) = 0\"]");
+        (Setting Line, Expr Equation)[] rows =
+            [.. (pde.IsText ? [pde] : pde.Items).SelectMany(line => line.Blame(() => Parser.ParseEquation(line.Text, scope)).Select(equation => (line, equation)))];
+
+        // One line in vector notation holds several equations; an error about any of them must point at it.
+        table.Entries["pde"] = new Setting(pde.Key, rows.Select((row, i) => row.Line.Renamed($"{pde.Key}.{i}")).ToList(), pde.Origin);
+
+        const Depends OfState = Depends.State | Depends.Position;
+        const Depends OnFaces = OfState | Depends.Normal | Depends.Time;
+        Tensor? speeds = table["wave_speed"] is { } speed ? scope.Read(speed, OnFaces) : null;
+        if (speeds?.Count is < 1 or > 2)
+            throw table["wave_speed"]!.Error($"'wave_speed' has {speeds.Count} formulas.", "Give one bound, or the pair [slowest, fastest].");
+        Tensor? Formulas(string key, Depends allowed = OfState) => table[key] is { } given ? scope.Read(given, allowed) : null;
+        return new EquationSystem(scope.Dimension, variables, [.. rows.Select(row => row.Equation)])
+        {
+            Entropy = table["entropy"] is { } entropy ? scope.Scalar(entropy, OfState) : null,
+            EntropyFlux = Formulas("entropy_flux", OfState | Depends.Time),
+            WaveSpeed = speeds?.Count == 1 ? speeds[0] : null,
+            WaveSpeedRange = speeds?.Count == 2 ? (speeds[0], speeds[1]) : null,
+            Positive = Formulas("positive") ?? Tensor.Vector(),
+            Equilibrium = Formulas("equilibrium"),
+            Vectors = vectors,
+            Path = table.Table("path").Entries.ToDictionary(entry => entry.Key, entry => scope.Scalar(entry.Value, Depends.State, PathScope(variables))),
+            Relations = [.. table.Table("relations").Entries.Select(entry => Relation(entry.Key, entry.Value))],
+        };
+    }
+
+    private Relation Relation(string name, Setting relation)
+    {
+        relation.AllowOnly("density", "flux");
+        if (name == "entropy")
+            throw relation.Error("A relation cannot be called 'entropy'.", "Choose another name.");
+        const Depends Allowed = Depends.State | Depends.Position;
+        return new(name, scope.Scalar(relation.Require("density", "\"...\""), Allowed), scope.Read(relation.Require("flux", "[\"...\"]"), Allowed | Depends.Time));
+    }
+
+    private IReadOnlyList<Expr>[] Vectors(Expr[] variables)
+    {
+        if (table["vectors"] is not { } given)
+            return [];
+        Tensor Group(Setting list) => Tensor.Vector(list.Items.Select(item => Expr.Symbol(item.Choice([.. variables.Select(variable => variable.Name!)]))));
+        foreach ((string name, Setting list) in given.IsTable ? given.Entries : [])
+            scope.Define(name, list, () => Group(list));
+        return [.. (given.IsTable ? [.. given.Entries.Values] : given.Items).Select(Group)];
+    }
+
+    /// <summary>Any name of the case has its two ends, <c>NAME_L</c> and <c>NAME_R</c>.</summary>
+    private IScope PathScope(Expr[] variables) => scope.With(["s", .. variables.SelectMany(v => (string[])[$"{v}_L", $"{v}_R"])], name =>
+    {
+        if (name == "s")
+            return PathIntegral.S;
+        if (name is not [_, .., '_', 'L' or 'R'] || scope.Find(name[..^2]) is not { } value)
+            return null;
+        Expr[] parts = Graph.Frontier(value, node => node.Op == Op.Field || variables.Contains(node));
+        return value.Substitute(parts, parts.Select(part => Expr.Symbol(part.Name + name[^2..])));
+    });
+}

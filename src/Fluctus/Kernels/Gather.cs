@@ -1,0 +1,63 @@
+using System.Collections.Concurrent;
+using System.Reflection.Emit;
+
+namespace Fluctus.Kernels;
+
+/// <summary>Fills each lane of a run of points from its own place in a large array.</summary>
+internal sealed unsafe class Gather(int components)
+{
+    private static readonly ConcurrentDictionary<int, Body> Compiled = new();
+    private readonly Body body = Compiled.GetOrAdd(components, Emit);
+
+    private delegate void Body(double* source, int* offsets, double* target, int points);
+
+    /// <summary><paramref name="offsets"/> holds, point by point and lane by lane, the index of the first component in the source.</summary>
+    public void Run(Rows source, ReadOnlySpan<int> offsets, Rows target)
+    {
+        fixed (int* first = offsets)
+            body(source.Start, first, target.Start, offsets.Length / Lanes.Count);
+    }
+
+    private static Body Emit(int components)
+    {
+        var code = new VectorCode("Gather", Lanes.Count, typeof(object), typeof(double*), typeof(int*), typeof(double*), typeof(int));
+        code.IL.Emit(OpCodes.Ldarg_2);
+        LocalBuilder offsets = code.PopPointer();
+        code.IL.Emit(OpCodes.Ldarg_3);
+        LocalBuilder target = code.PopPointer();
+        code.IL.Emit(OpCodes.Ldarg_S, (byte)4);
+        code.Repeat(() =>
+        {
+            LocalBuilder[] sources = [.. Enumerable.Range(0, Lanes.Count).Select(SourceOf)];
+            for (int component = 0; component < components; component++)
+            {
+                code.Store(target, component, () =>
+                {
+                    foreach (LocalBuilder source in sources)
+                    {
+                        code.Address(source, component * Lanes.Bytes);
+                        code.IL.Emit(OpCodes.Ldind_R8);
+                    }
+
+                    code.Create(Lanes.Count);
+                });
+            }
+
+            code.Advance(offsets, Lanes.Count * sizeof(int));
+            code.Advance(target, components * Lanes.Bytes);
+        });
+        return code.Finish<Body>(new object());
+
+        LocalBuilder SourceOf(int lane)
+        {
+            code.IL.Emit(OpCodes.Ldarg_1);
+            code.Address(offsets, lane * sizeof(int));
+            code.IL.Emit(OpCodes.Ldind_I4);
+            code.IL.Emit(OpCodes.Conv_I);
+            code.IL.Emit(OpCodes.Ldc_I4_3);
+            code.IL.Emit(OpCodes.Shl);
+            code.IL.Emit(OpCodes.Add);
+            return code.PopPointer();
+        }
+    }
+}

@@ -1,0 +1,33 @@
+namespace Fluctus.Runs;
+
+/// <summary>How far a run goes, and what it writes.</summary>
+/// <param name="End">The final time.</param>
+internal sealed record RunPlan(double End)
+{
+    public long MaxSteps { get; init; } = long.MaxValue;
+
+    /// <summary>Evenly spaced, after the initial one.</summary>
+    public int Snapshots { get; init; } = 10;
+
+    /// <summary>The time between rows of probe values; null for every step.</summary>
+    public double? ProbeInterval { get; init; }
+
+    public IReadOnlyDictionary<string, double[]> Probes { get; init; } = new Dictionary<string, double[]>();
+
+    public IReadOnlyDictionary<string, SampleLine> Lines { get; init; } = new Dictionary<string, SampleLine>();
+}
+
+/// <summary>Evenly spaced points, both ends included.</summary>
+internal sealed record SampleLine(double[] From, double[] To, int Count)
+{
+    public IEnumerable<double[]> Points =>
+        Enumerable.Range(0, Count).Select(i => i == Count - 1 ? To : [.. From.Zip(To, (from, to) => from + (to - from) * i / (Count - 1))]);
+}
+
+internal enum RunStatus
+{
+    Finished,
+    Stopped,
+    Interrupted,
+    Failed,
+}

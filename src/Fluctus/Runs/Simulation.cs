@@ -1,0 +1,183 @@
+using Fluctus.Elements;
+using Fluctus.Equations;
+using Fluctus.Meshes;
+using Fluctus.Parallel;
+using Fluctus.Schemes;
+using Fluctus.Schemes.Discontinuous;
+using Fluctus.Stepping;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Runs;
+
+/// <summary>A problem being solved. Use it from one thread at a time; it brings its own.</summary>
+public sealed class Simulation : IDisposable
+{
+    /// <summary>Data that changes in time must be looked at, however slow the waves are.</summary>
+    private const int FewestStepsWithChangingData = 25;
+
+    private readonly ThreadTeam team;
+    private readonly double[] corners;
+    private readonly List<string> warnings = [];
+
+    /// <summary>Checks the problem, compiles it, and sets the state at time 0.</summary>
+    /// <param name="problem">What to solve.</param>
+    /// <param name="scheme">How space is discretised.</param>
+    /// <param name="time">How time is discretised.</param>
+    /// <param name="threads">By default one for each core. The number changes no bit of the result.</param>
+    /// <exception cref="InputException">The problem or the settings cannot be used.</exception>
+    public Simulation(Problem problem, Scheme? scheme = null, TimeStepping? time = null, int? threads = null)
+    {
+        if (threads is < 1 or > 4096)
+            throw new InputException($"{threads} threads cannot be used.", "Choose 1 or more, up to the number of cores.");
+        (scheme, time, team) = (scheme ?? new(), time ?? new(), new ThreadTeam(threads ?? Environment.ProcessorCount));
+        corners = [.. problem.Corners.Order()];
+        try
+        {
+            Discretisation = Discretise(problem, scheme, time);
+            Stepper = new Stepper(Discretisation, time);
+            Ledger = new Ledger(Law, Stepper);
+            Quantities = new Quantities(Discretisation.Model);
+            if (Stepper.PlannedStep > Stepper.StableStep)
+                warnings.Add($"The step {Wording.Number(Stepper.PlannedStep)} is longer than {Wording.Number(Stepper.StableStep)}, which is known to be stable.");
+        }
+        catch
+        {
+            team.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The time of the current state.</summary>
+    public double Time => Stepper.Time;
+
+    /// <summary>The number of steps taken.</summary>
+    public long Steps => Stepper.Steps;
+
+    /// <summary>What is doubtful about the problem, but does not stop it.</summary>
+    public IReadOnlyList<string> Warnings => warnings;
+
+    internal Discretisation Discretisation { get; }
+
+    internal Stepper Stepper { get; }
+
+    internal Ledger Ledger { get; }
+
+    internal Quantities Quantities { get; }
+
+    internal BalanceLaw Law => Discretisation.Model.Law;
+
+    internal Space Space => Discretisation.Space;
+
+    internal int Threads => team.Size;
+
+    internal Solution Solution => Discretisation.View(Stepper.State, Time);
+
+    /// <summary>Takes one step, which ends at <paramref name="until"/> at the latest.</summary>
+    /// <exception cref="SolutionException">The solution cannot be continued.</exception>
+    public void Step(double until) => Step(until, until);
+
+    /// <summary>Steps to a time, and shows the observer each state on the way.</summary>
+    /// <exception cref="SolutionException">The solution cannot be continued.</exception>
+    public void AdvanceTo(double time, Action<Simulation>? observer = null)
+    {
+        while (Time < time)
+        {
+            Step(time);
+            observer?.Invoke(this);
+        }
+    }
+
+    /// <summary>A variable, quantity or field at a point.</summary>
+    public double Sample(string name, params IReadOnlyList<double> point) => Sample(Quantities.Find(name), point);
+
+    /// <summary>A formula of the variables, position and time at a point.</summary>
+    public double Sample(Expr formula, params IReadOnlyList<double> point)
+    {
+        Solution solution = Solution;
+        var sampler = new PointSampler(solution.Symbols, Law.Dimension, [Quantities.Lower(formula)]);
+        return sampler.Evaluate(solution, SamplePoint.At(Space, point, Model.Find(Space.Mesh, point, "The point", null)[0]))[0];
+    }
+
+    /// <summary>The integral over the mesh of a formula of the variables, position and time.</summary>
+    public double Integrate(Expr formula) => Summarise([Quantities.Lower(formula) * new GeometrySymbols(Law.Dimension).Jacobian], FinePoints)[0].Sum;
+
+    /// <summary>The errors against the problem's exact solution, for each name that it gives.</summary>
+    public IReadOnlyDictionary<string, ErrorNorms> Errors()
+    {
+        Expr share = new GeometrySymbols(Law.Dimension).Jacobian / Space.Mesh.Measure;
+        var sums = Summarise([.. Quantities.Errors.Values.SelectMany(error => (Expr[])[Maths.Abs(error) * share, error * error * share, Maths.Abs(error)])], FinePoints);
+        return Quantities.Errors.Keys.Select((name, i) => (name, new ErrorNorms(sums[3 * i].Sum, Math.Sqrt(sums[3 * i + 1].Sum), sums[3 * i + 2].Max))).ToDictionary();
+    }
+
+    /// <summary>For each conservative equation, the relative change of its integral that boundaries and sources do not explain.</summary>
+    public IReadOnlyDictionary<string, double> ConservationErrors()
+    {
+        Ledger.Record();
+        return Ledger.ConservationErrors();
+    }
+
+    /// <summary>Writes all quantities on high-order cells, for ParaView.</summary>
+    public void WriteVtu(string path) => Quantities.WriteVtu(Solution, path);
+
+    /// <summary>Ends the threads.</summary>
+    public void Dispose() => team.Dispose();
+
+    /// <summary><paramref name="horizon"/> is the end of the whole run.</summary>
+    internal void Step(double until, double horizon)
+    {
+        if (!(until > Time) || double.IsInfinity(until))
+            throw new ArgumentOutOfRangeException(nameof(until), until, "The time must be finite, and later than the current one.");
+        int found = Array.BinarySearch(corners, Time + 1e-12 * until);
+        int next = found < 0 ? ~found : found + 1;
+        bool mustLook = Discretisation.Model.DependsOnTime || double.IsInfinity(Stepper.StableStep);
+        Stepper.Step(next < corners.Length && corners[next] < until * (1 - 1e-12) ? corners[next] : until, mustLook ? horizon / FewestStepsWithChangingData : horizon);
+    }
+
+    internal void Warn(string warning) => warnings.Add(warning);
+
+    private static void RefuseTooLarge(Problem problem, int degree)
+    {
+        // Three states, two sets of traces and the geometry, for the leanest scheme.
+        Cell sample = problem.Mesh.Topology.Cells[0];
+        double values = (double)problem.Mesh.ElementCount * sample.Shape.Lattice(degree).Length * problem.System.Variables.Count;
+        double room = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (values * 6 * sizeof(double) > room || values * 4 > int.MaxValue)
+        {
+            throw new InputException(
+                $"The case has {Wording.Number(values)} unknowns and needs over {values * 6 * sizeof(double) / 1e9:0} GB; this machine has {room / 1e9:0} GB, and one process holds at most 5e8 unknowns.",
+                "Use fewer elements or a lower degree.") { Key = "mesh" };
+        }
+    }
+
+    private DiscontinuousGalerkin Discretise(Problem problem, Scheme scheme, TimeStepping time)
+    {
+        (int degree, bool isLobatto) = DgSettings.Nodes(scheme, problem.Mesh.Topology);
+        RefuseTooLarge(problem, degree);
+        var space = new Space(problem.Mesh, degree, team, isLobatto);
+        var model = new Model(problem, formula =>
+            new Sampler(space, [], [formula], block => PointSet.OfDegree(block.Shape, 2 * degree + 3)).Summarise(Solution.Empty(space))[0].Max);
+        var settings = new DgSettings(scheme, model, space);
+        Stepper.Check(time, model.Law);
+        InputChecks.RequireValidData(model, space, settings.FinePoints);
+        if (Place.IsUsedBy(model.Law.Weight))
+            InputChecks.RequireValidWeight(model.Law.Weight, space, block => settings.VolumePoints(block.Shape));
+        if (InputChecks.CheckClaims(model, space, settings.Flux) is { } doubt)
+            warnings.Add(doubt);
+        return new DiscontinuousGalerkin(model, space, settings, time.Relaxation);
+    }
+
+    private PointSet FinePoints(Block block) =>
+        PointSet.OfDegree(block.Shape, Math.Min(Math.Max(Discretisation.QuadratureDegree + 2, 2 * Space.Degree + 5), Quadrature.MaxDegree));
+
+    private (double Sum, double Min, double Max)[] Summarise(Expr[] formulas, Func<Block, PointSet> points)
+    {
+        Solution solution = Solution;
+        return formulas.Length == 0 ? [] : new Sampler(Space, solution.Symbols, formulas, points).Summarise(solution);
+    }
+}
+
+/// <summary>The size of an error.</summary>
+/// <param name="L1">The mean of its absolute value.</param>
+/// <param name="L2">The root of its mean square.</param>
+/// <param name="Linf">Its largest absolute value.</param>
+public readonly record struct ErrorNorms(double L1, double L2, double Linf);

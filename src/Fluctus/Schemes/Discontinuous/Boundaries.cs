@@ -1,0 +1,97 @@
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Meshes;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Schemes.Discontinuous;
+
+/// <summary>
+/// Writes the outside state on boundary faces. A condition runs on all lanes of a face that has it in any, and a mask keeps the result
+/// where it applies, so the flux that follows treats boundary and interior alike.
+/// </summary>
+internal sealed class Boundaries
+{
+    private readonly FaceSet faces;
+    private readonly Patch[][] patches;
+    private readonly PointData[] data;
+    private readonly Kernel addOutflow;
+
+    public Boundaries(Model model, Space space, FaceSet faces, NumericalFlux flux)
+    {
+        this.faces = faces;
+        (BalanceLaw law, Topology topology) = (model.Law, space.Topology);
+        string? SideOf(int cell, int face) => topology[cell, face].IsBoundary ? model.SideOfLabel[topology[cell, face].Label] : null;
+        var found = (from batch in space.Batches
+                     from face in Enumerable.Range(0, batch.Block.Shape.Faces.Length)
+                     from side in batch.Cells.Select(cell => SideOf(cell, face)).OfType<string>().Distinct()
+                     select (batch, face, side)).ToArray();
+
+        var all = new List<(Batch Batch, Patch Patch)>();
+        var tables = new List<PointData>();
+        foreach ((string side, Boundary condition) in model.Problem.Boundaries)
+        {
+            var own = found.Where(patch => patch.side == side).ToArray();
+            double Measure() => topology.BoundaryFaces().Where(face => SideOf(face.Cell, face.Face) == side).Sum(face => topology.Cells[face.Cell].FaceMeasure(face.Face));
+            Expr[] outside = OutsideState.Of(law, flux, (side, condition, Measure), model.Exact);
+            var table = new PointData(faces.Raw, own.Length);
+            DataKernel kernel = table.Compile(Common.Clock, Port.In(Common.Mask), Port.In(law.State), Port.In(OutsideState.ElementMean(law)),
+                Port.Update(faces.Pair.Outside, outside.Zip(faces.Pair.Outside, (given, old) => Maths.If(Common.Mask, given, old))));
+            NeedsMeans |= outside.Uses(OutsideState.ElementMean(law));
+            tables.Add(table);
+            foreach ((int slot, (Batch batch, int face, _)) in own.Index())
+            {
+                var masks = new RowBuffer(1, 2);
+                for (int lane = 0; lane < Lanes.Count; lane++)
+                {
+                    masks.Rows[0, 0, lane] = SideOf(batch.Cells[lane], face) == side ? 1 : 0;
+                    masks.Rows[0, 1, lane] = lane < batch.Live ? masks.Rows[0, 0, lane] : 0;
+                }
+
+                all.Add((batch, new Patch(face, slot, table, kernel, masks)));
+            }
+        }
+
+        ILookup<int, Patch> byBatch = all.ToLookup(entry => entry.Batch.Number, entry => entry.Patch);
+        (patches, data) = ([.. space.Batches.Select(batch => byBatch[batch.Number].ToArray())], [.. tables]);
+        Tensor loss = Tensor.Symbols("loss", law.Count);
+        addOutflow = new Kernel(Common.Clock, Port.In(Common.Mask), Port.In(Common.Weight), Port.In(loss),
+            Port.Add("gain", loss.Map(entry => Common.Masked(-Common.StageWeight * Common.Weight * entry))));
+    }
+
+    /// <summary>Some condition reads the mean state of the element inside.</summary>
+    public bool NeedsMeans { get; }
+
+    public long Bytes => data.Sum(table => table.Bytes);
+
+    public bool Touch(Batch batch) => patches[batch.Number].Length > 0;
+
+    public void Fill(Batch batch, int face, Rows raw)
+    {
+        foreach (Patch patch in patches[batch.Number].Where(patch => patch.Face == face))
+            patch.Data.Fill(patch.Slot, raw, faces.LayoutOf(batch).Faces[face].Count);
+    }
+
+    public void Apply(Batch batch, Rows clock, Rows inside, Rows mean, Rows outside)
+    {
+        FaceLayout layout = faces.LayoutOf(batch);
+        foreach (Patch patch in patches[batch.Number])
+        {
+            int start = layout.Start[patch.Face];
+            patch.Kernel.Run(patch.Slot, layout.Faces[patch.Face].Count, clock, patch.Masks.Rows.Fixed, inside.At(start), mean.Fixed, outside.At(start));
+        }
+    }
+
+    /// <summary>Adds what this stage's fluxes bring in to the step's gains.</summary>
+    public void Account(Batch batch, Rows clock, Rows losses, Rows gains)
+    {
+        FaceLayout layout = faces.LayoutOf(batch);
+        foreach (Patch patch in patches[batch.Number])
+        {
+            int start = layout.Start[patch.Face];
+            addOutflow.Run(layout.Faces[patch.Face].Count, clock, patch.Masks.Rows.From(1).Fixed, layout.Weights.Rows.At(start), losses.At(start), gains);
+        }
+    }
+
+    /// <summary>One condition on one face of a batch. The masks are its lanes, and those of them that count in sums.</summary>
+    private sealed record Patch(int Face, int Slot, PointData Data, DataKernel Kernel, RowBuffer Masks);
+}

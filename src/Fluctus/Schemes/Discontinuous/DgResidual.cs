@@ -1,0 +1,128 @@
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Meshes;
+using Fluctus.Schemes.Mass;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Schemes.Discontinuous;
+
+/// <summary>The parts of the DG operator, compiled and filled with their data, and the steps from a batch's state to its load.</summary>
+internal sealed class DgResidual
+{
+    private readonly BalanceLaw law;
+    private readonly BatchOperator[] trace;
+    private readonly VolumeTerm volumeTerm;
+    private readonly DgCorrection? correction;
+    private readonly PointData centre;
+    private readonly RowBuffer ones = RowBuffer.Broadcast([1.0]);
+    private DataKernel? faceFlux;
+
+    /// <summary>Others may compile kernels against the data until <see cref="Fill"/> is called.</summary>
+    public DgResidual(Model model, Space space, DgSettings settings)
+    {
+        (law, Space, Settings) = (model.Law, space, settings);
+        Rules = [.. space.Blocks.Select(block => new VolumeRule(block, settings.VolumePoints(block.Shape), law.Count, law.Width))];
+        Expr[] raw = new GeometrySymbols(space.Dimension).All;
+        (Volume, centre) = (new PointData(raw, space.Batches.Length), new PointData(raw, space.Batches.Length));
+        Faces = new FaceSet(space, law, settings.FaceRule);
+        Boundaries = new Boundaries(model, space, Faces, settings.Flux);
+        volumeTerm = settings.IsSplit ? new SplitForm(law, space, settings.Flux, Faces, Volume) : new WeakForm(law, space, Rules, Faces, Volume);
+        Mass = new InverseMass(space, Rules, law.Weight, settings.Mass, Volume);
+        Means = new ElementMeans(law, space, Volume);
+        Sources = new Sources(model, space, Volume);
+        StepBound = new StepBound(model, space, Faces, settings.Flux, Volume);
+        if (settings.Enforced.Length > 0)
+            correction = new DgCorrection(law, settings, Mass, Volume, centre, space.Batches.All(batch => RuleOf(batch).IsCollocated || Means.IsUniform(batch)));
+
+        trace = [.. space.Blocks.Zip(Faces.Layouts, (block, layout) => new BatchOperator(
+            layout.Faces.Select((points, face) => new OperatorTerm(new(0, law.Width), block.Basis.Evaluation(points), new(1, law.Width, layout.Start[face] * law.Width))),
+            law.Width))];
+    }
+
+    public Space Space { get; }
+
+    public DgSettings Settings { get; }
+
+    public VolumeRule[] Rules { get; }
+
+    public PointData Volume { get; }
+
+    public FaceSet Faces { get; }
+
+    public Boundaries Boundaries { get; }
+
+    public InverseMass Mass { get; }
+
+    public ElementMeans Means { get; }
+
+    public Sources Sources { get; }
+
+    public StepBound StepBound { get; }
+
+    public long Bytes => Volume.Bytes + centre.Bytes + Faces.Bytes + Boundaries.Bytes + Mass.Bytes;
+
+    public VolumeRule RuleOf(Batch batch) => Rules[batch.Block.Index];
+
+    /// <summary><paramref name="rider"/> is one more port for the face kernel, which lets a sensor share its work.</summary>
+    public void Fill(Port rider)
+    {
+        StatePair pair = Faces.Pair;
+        Tensor through = Settings.Flux.Through(pair);
+        faceFlux = Faces.Data.Compile(
+            Common.Clock, Port.In(Common.Weight), Port.In(pair.Inside), Port.In(pair.Outside), Port.Out(through * FaceSet.Area),
+            Port.Add("faceSum", [.. correction?.FaceSums(Settings.Flux, pair, through) ?? []]), rider);
+
+        Space.ForEachBatch(block => Rules[block.Index].Points, (batch, raw, points) =>
+        {
+            Volume.Fill(batch.Number, raw, points);
+            Mass.Prepare(batch, raw);
+        });
+        if (!centre.IsEmpty)
+            Space.ForEachBatch(Space.Centre, (batch, raw, points) => centre.Fill(batch.Number, raw, points));
+        Faces.Fill((batch, face, raw, ratio) =>
+        {
+            Boundaries.Fill(batch, face, raw);
+            StepBound.Fill(batch, face, ratio);
+        });
+    }
+
+    public void Trace(Batch batch, Rows state, RowBuffer traces) => trace[batch.Block.Index].Apply(state, Faces.Own(batch, traces));
+
+    /// <summary>Finds the state at the volume points and on both sides of the faces.</summary>
+    public BatchWork Begin(Batch batch, Rows clock, Rows state, RowBuffer traces, Scratch scratch)
+    {
+        var work = new BatchWork { Batch = batch, Rule = RuleOf(batch), Layout = Faces.LayoutOf(batch), Scratch = scratch, Clock = clock, State = state };
+        work.Quiet = ones.Rows.Fixed;
+        work.Values = work.Rule.StateAtPoints(state, scratch);
+        work.Inside = Faces.Own(batch, traces);
+        work.Outside = Faces.Across(batch, traces, scratch);
+        work.Losses = scratch.Take(work.Layout.Count, law.Count);
+        work.Load = scratch.Take(work.Nodes, law.Count);
+        if (correction is not null || Settings.HasLimiter || (Boundaries.NeedsMeans && Boundaries.Touch(batch)))
+            work.Mean = Means.Plain(batch, state, scratch);
+        Boundaries.Apply(batch, clock, work.Inside, work.Mean, work.Outside);
+        return work;
+    }
+
+    /// <summary>Computes the losses, and returns the sums that the correction needs. <paramref name="rider"/> has a point for each face.</summary>
+    public Rows CrossFaces(in BatchWork work, Rows rider)
+    {
+        FaceLayout layout = work.Layout;
+        Rows sums = work.Scratch.Totals(correction?.SumCount ?? 0);
+        for (int face = 0; face < layout.Faces.Length; face++)
+        {
+            int start = layout.Start[face];
+            faceFlux!.Run(Faces.Slot(work.Batch, face), layout.Faces[face].Count,
+                work.Clock, layout.Weights.Rows.At(start), work.Inside.At(start), work.Outside.At(start), work.Losses.At(start), sums, rider.At(face).Fixed);
+        }
+
+        return sums;
+    }
+
+    /// <summary>The corrected load, without sources.</summary>
+    public void Assemble(in BatchWork work, Rows faceSums)
+    {
+        volumeTerm.Apply(work);
+        correction?.Apply(work, faceSums);
+    }
+}

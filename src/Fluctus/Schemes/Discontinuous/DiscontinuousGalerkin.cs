@@ -1,0 +1,196 @@
+using Fluctus.Elements;
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Schemes.Mass;
+
+namespace Fluctus.Schemes.Discontinuous;
+
+/// <summary>
+/// The discontinuous Galerkin scheme. A stage is one sweep that finishes each batch while it is in the cache: faces, volume, correction,
+/// inverse mass, update, and the traces of the new state. Neighbours read only the old traces, so the state is updated in place.
+/// </summary>
+internal sealed class DiscontinuousGalerkin : Discretisation
+{
+    private const int BoundEntry = 0;
+    private const int FailureEntry = 1;
+
+    private readonly BalanceLaw law;
+    private readonly DgSettings settings;
+    private readonly DgResidual residual;
+    private readonly Instruments instruments;
+    private readonly Admissibility admissibility;
+    private readonly Tally gains;
+    private readonly Tally survey;
+    private readonly Tally entropyChange;
+    private readonly RowBuffer gamma = new(1, 1);
+    private readonly Action<int> sweepStage;
+    private readonly Action<int> sweepTraces;
+    private readonly Action<int> sweepEntropy;
+    private RowBuffer traces;
+    private RowBuffer nextTraces;
+
+    // The arguments of the sweep in progress.
+    private StageJob? job;
+    private bool measures;
+    private (RowBuffer Start, RowBuffer End) states;
+
+    public DiscontinuousGalerkin(Model model, Space space, DgSettings settings, bool relaxes)
+        : base(model, space)
+    {
+        (law, this.settings) = (model.Law, settings);
+        residual = new DgResidual(model, space, settings);
+        instruments = new Instruments(law, settings, space, residual.Faces, residual.Volume, relaxes);
+        admissibility = new Admissibility(law);
+        residual.Fill(Port.In());
+        (traces, nextTraces) = (residual.Faces.NewBuffer(), residual.Faces.NewBuffer());
+        (gains, survey, entropyChange) = (new(space, law.Count + 1), new(space, 2), new(space, 3));
+
+        sweepStage = space.Sweep(Stage);
+        sweepTraces = space.Sweep(batch => residual.Trace(batch, batch.Of(states.Start), traces));
+        sweepEntropy = space.Sweep(batch =>
+            instruments.AddEntropyChange(batch, residual.RuleOf(batch), gamma, (batch.Of(states.Start), batch.Of(states.End)), entropyChange.Of(batch)));
+    }
+
+    public override long Unknowns => Space.NodeCount;
+
+    public override long Bytes => residual.Bytes + 2 * traces.Bytes;
+
+    public override int QuadratureDegree => settings.VolumeDegree;
+
+    public override string Description => settings.ToString();
+
+    public override bool IsCentral => settings.Flux.Name == "central" || settings.Entropy == EntropyMode.Conservative;
+
+    public override bool HasLimiter => settings.HasLimiter;
+
+    public override bool WasLimited => false;
+
+    public override double SpectralBound => survey.Max(BoundEntry);
+
+    public override bool IsAdmissible => survey.Max(FailureEntry) == 0;
+
+    public override double EntropyGain => gains.Sum(law.Count);
+
+    public override RowBuffer InitialState()
+    {
+        RowBuffer state = L2Projection.Of(Space, [.. Model.Initial, .. law.Fields], settings.FinePoints);
+        if (law.Positive.Length > 0)
+            Space.ForEachBatch(batch => MakeAdmissible(batch, batch.Of(state)));
+        return state;
+    }
+
+    public override void Load(RowBuffer state, double time, bool isWary = false)
+    {
+        states = (state, state);
+        Space.Run(sweepTraces);
+    }
+
+    public override void BeginStep()
+    {
+        gains.Clear();
+        survey.Clear();
+    }
+
+    public override void Evaluate(StageJob job)
+    {
+        this.job = job;
+        residual.Sources.SetTime(job.Time);
+        Space.Run(sweepStage);
+        if (job.Update is not null)
+            (traces, nextTraces) = (nextTraces, traces);
+    }
+
+    public override double Gain(int row) => gains.Sum(row);
+
+    public override (double Change, double Slope, double Noise) EntropyAlong(RowBuffer start, RowBuffer end, double gamma)
+    {
+        states = (start, end);
+        this.gamma.Values.Fill(gamma);
+        entropyChange.Clear();
+        Space.Run(sweepEntropy);
+        return (entropyChange.Sum(0), entropyChange.Sum(1), entropyChange.Sum(2));
+    }
+
+    public override Measurement Measure(StageJob job)
+    {
+        instruments.Clear();
+        measures = true;
+        Evaluate(job);
+        measures = false;
+        return instruments.Read();
+    }
+
+    public override Solution View(RowBuffer state, double time) => new(Space, law.State, state, time);
+
+    public override Violation? FindViolation(RowBuffer state)
+    {
+        (string, bool)[] demands = [.. law.Variables.Select(q => (q.Name!, false)), .. InputChecks.PositiveNames(law.System).Select(name => (name, true))];
+        return Enumerable.Range(-1, 2 * Space.Dimension + 1)
+            .Select(face => new Sampler(Space, law.State, [.. law.Variables, .. law.Positive], block => PointsOf(block, face)))
+            .Select(sampler => sampler.FindViolation(new Solution(Space, law.State, state), demands))
+            .FirstOrDefault(violation => violation is not null);
+
+        PointSet PointsOf(Block block, int face) => residual.Faces.Layouts[block.Index].Faces.ElementAtOrDefault(face) ?? residual.Rules[block.Index].Points;
+    }
+
+    private void Stage(Batch batch)
+    {
+        using Scratch scratch = Scratch.Open();
+        StageJob stage = job!;
+        BatchWork work = residual.Begin(batch, stage.Clock, batch.Of(stage.Current), traces, scratch);
+        Rows faceSums = residual.CrossFaces(work, default);
+        residual.Assemble(work, faceSums);
+        if (measures)
+        {
+            residual.Mass.Apply(batch, work.Load);
+            instruments.Add(work, work.Load);
+            return;
+        }
+
+        Rows gained = gains.Of(batch);
+        residual.Boundaries.Account(batch, work.Clock, work.Losses, gained);
+        residual.Sources.AddSpread(work, batch.LiveLanes, gained);
+        residual.Mass.Apply(batch, work.Load);
+        if (residual.Sources.HasPoints(batch))
+            residual.Sources.AddPoints(work, residual.Mass, gained);
+        if (stage.TracksEntropy)
+            instruments.AddEntropyGain(work, gained.From(law.Count));
+        if (stage.Surveys && stage.NeedsStepBound)
+            residual.StepBound.Add(work, residual.StepBound.Speeds(work), survey.Of(batch).From(BoundEntry));
+        if (stage.Rate is not null)
+            work.Load.Span(work.Nodes * law.Count).CopyTo(batch.Of(stage.Rate).Span(work.Nodes * law.Count));
+        if (stage.Update is null)
+            return;
+
+        Rows next = batch.Of(stage.Target);
+        stage.Apply(batch.FirstNode, work.Nodes, work.Load);
+        residual.Trace(batch, next, nextTraces);
+        if (stage.Surveys)
+            FlagInadmissible(batch, next, nextTraces, survey.Of(batch).From(FailureEntry));
+    }
+
+    private void FlagInadmissible(Batch batch, Rows state, RowBuffer itsTraces, Rows flags)
+    {
+        using Scratch scratch = Scratch.Open();
+        VolumeRule rule = residual.RuleOf(batch);
+        admissibility.FlagInadmissible(rule.Count, rule.StateAtPoints(state, scratch), flags);
+        if (law.Positive.Length > 0)
+            admissibility.FlagInadmissible(residual.Faces.LayoutOf(batch).Count, residual.Faces.Own(batch, itsTraces), flags);
+    }
+
+    /// <summary>A projection undershoots beside a jump, though the formula does not.</summary>
+    private void MakeAdmissible(Batch batch, Rows state)
+    {
+        using Scratch scratch = Scratch.Open();
+        Rows mean = residual.Means.Conserved(batch, residual.RuleOf(batch), state, scratch);
+        for (int halvings = 0; halvings < 60; halvings++)
+        {
+            Rows flags = scratch.Totals(1);
+            residual.Trace(batch, state, traces);
+            FlagInadmissible(batch, state, traces, flags);
+            if (!flags.AnyNonZero())
+                return;
+            admissibility.Halve(batch.Block.Nodes, batch.Block.NodeWeights.Rows.From(1), flags, mean, state);
+        }
+    }
+}

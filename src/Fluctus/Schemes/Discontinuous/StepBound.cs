@@ -1,0 +1,87 @@
+using Fluctus.Elements;
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Schemes.Discontinuous;
+
+/// <summary>
+/// Bounds the spectral radius of the rate's Jacobian, element by element. The fastest modes of DG live on the faces, where the operator is
+/// at most <c>Σf λ (area/J) M⁻¹M_f</c>. The largest eigenvalue of <c>M⁻¹M_f</c> is found once for each shape and degree.
+/// </summary>
+internal sealed class StepBound
+{
+    private readonly FaceSet faces;
+    private readonly double[][] traceConstants;
+    private readonly RowBuffer scales;
+    private readonly DataKernel faceSpeed;
+    private readonly DataKernel? sourceRate;
+    private readonly Kernel addFace;
+    private readonly Kernel keepLargest;
+
+    public StepBound(Model model, Space space, FaceSet faces, NumericalFlux flux, PointData volume)
+    {
+        this.faces = faces;
+        BalanceLaw law = model.Law;
+        traceConstants = [.. space.Blocks.Select(block => block.Shape.Factors.Select((_, factor) => TraceConstant(block, faces.Layouts[block.Index], factor)).ToArray())];
+        scales = new RowBuffer(space.Batches.Length * 2 * space.Dimension, 1);
+        faceSpeed = faces.Data.Compile(Common.Clock, Port.In(faces.Pair.Inside), Port.In(faces.Pair.Outside), Largest(flux.LargestSpeed(faces.Pair)));
+
+        // A source's Jacobian can be undefined where the source is not, as that of u|u| is when written with a root.
+        Expr stiffness = Algebra.SpectralBound(law.DivideByWeight(Calculus.Jacobian(model.Source, law.Variables)));
+        if (!stiffness.IsZero)
+            sourceRate = volume.Compile(Common.Clock, Port.In(law.State), Largest(Maths.If(Maths.IsFinite(stiffness), stiffness, 0)));
+
+        Expr[] terms = Graph.Symbols("term", 2);
+        addFace = new Kernel(Port.In(terms[0]), Port.In(terms[1]), Port.Add("rate", terms[0] * terms[1]));
+        keepLargest = new Kernel(Port.In(terms[0]), Largest(terms[0]));
+    }
+
+    public static Port Largest(Expr value) => Port.Fold("most", [value], (most, next) => Maths.Max(next, most));
+
+    /// <summary><paramref name="ratio"/> is the largest area over Jacobian on the face.</summary>
+    public void Fill(Batch batch, int face, Rows ratio)
+    {
+        for (int lane = 0; lane < Lanes.Count; lane++)
+            scales.Rows[faces.Slot(batch, face), 0, lane] = ratio[0, 0, lane] * traceConstants[batch.Block.Index][batch.Block.Shape.Faces[face].Factor];
+    }
+
+    /// <summary>The largest speed on each face, a row for each.</summary>
+    public Rows Speeds(in BatchWork work)
+    {
+        Rows speeds = work.Scratch.Totals(work.Layout.Faces.Length).WithWidth(1);
+        for (int face = 0; face < work.Layout.Faces.Length; face++)
+        {
+            int start = work.Layout.Start[face];
+            faceSpeed.Run(faces.Slot(work.Batch, face), work.Layout.Faces[face].Count, work.Clock, work.Inside.At(start), work.Outside.At(start), speeds.At(face).Fixed);
+        }
+
+        return speeds;
+    }
+
+    public void Add(in BatchWork work, Rows speeds, Rows largest)
+    {
+        Rows rate = work.Scratch.Totals(1);
+        sourceRate?.Run(work.Batch.Number, work.Rule.Count, work.Clock, work.Values, rate);
+        addFace.Run(work.Layout.Faces.Length, scales.Rows.At(faces.Slot(work.Batch, 0)), speeds, rate);
+        keepLargest.Run(1, rate, largest);
+    }
+
+    /// <summary>Per face, for the worst case: a needle, on which two faces of a factor carry all the flux.</summary>
+    private static double TraceConstant(Block block, FaceLayout layout, int factor)
+    {
+        Matrix sum = layout.Faces.Where((_, face) => block.Shape.Faces[face].Factor == factor).Take(2).Select(Trace).Aggregate((a, b) => a + b);
+        double[] vector = [.. Enumerable.Range(0, sum.RowCount).Select(i => Math.Sin(1 + i * i))];
+        double growth = 0;
+        for (int iteration = 0; iteration < 100; iteration++)
+        {
+            vector = sum * vector;
+            double length = growth = Math.Sqrt(Matrix.Dot(vector, vector));
+            vector = [.. vector.Select(entry => entry / length)];
+        }
+
+        return growth / 2;
+
+        Matrix Trace(PointSet points) => block.Basis.Test(points)[factor] * block.Basis.Evaluation(points)[factor];
+    }
+}

@@ -1,0 +1,128 @@
+using Fluctus.Kernels;
+
+namespace Fluctus.Schemes;
+
+/// <summary>One stage of a time step: evaluate the rate of <see cref="Current"/>, and update each element while it is in the cache.</summary>
+internal sealed class StageJob(RowBuffer start, RowBuffer register)
+{
+    /// <summary>The values of <see cref="Common.Clock"/>.</summary>
+    public RowBuffer Clock { get; } = new(1, 4);
+
+    public double Time => Clock.Values[0];
+
+    /// <summary>The state at the start of the step.</summary>
+    public RowBuffer Start { get; set; } = start;
+
+    public RowBuffer Current { get; set; } = start;
+
+    /// <summary>Receives the next state, and may be <see cref="Current"/> itself.</summary>
+    public RowBuffer Target { get; set; } = start;
+
+    /// <summary>The integrator's own memory, as wide as the variables.</summary>
+    public RowBuffer Register { get; } = register;
+
+    /// <summary>Takes the clock, the rate, the start, the current state, the register and the target. Null only evaluates.</summary>
+    public Kernel? Update { get; set; }
+
+    /// <summary>If set, it receives the rate.</summary>
+    public RowBuffer? Rate { get; set; }
+
+    /// <summary>Also find the stable step, and whether the result is admissible.</summary>
+    public bool Surveys { get; set; }
+
+    /// <summary>Whether a survey needs the stable step.</summary>
+    public bool NeedsStepBound { get; set; } = true;
+
+    /// <summary>Also add up the rate of total entropy, for relaxation.</summary>
+    public bool TracksEntropy { get; set; }
+
+    public void SetClock(double time, double step, double weight, double carry)
+    {
+        ReadOnlySpan<double> values = [time, step, weight, carry];
+        for (int row = 0; row < values.Length; row++)
+            Clock.Rows.From(row).Span(1).Fill(values[row]);
+    }
+
+    /// <summary>Updates a run of nodes that starts at the given point of a state.</summary>
+    public void Apply(int firstNode, int nodes, Rows rate) => Update!.Run(
+        nodes, Clock, rate, Start.Rows.At(firstNode), Current.Rows.At(firstNode), Register.Rows.At(firstNode), Target.Rows.At(firstNode));
+}
+
+/// <summary>Totals over the mesh at one time, taken from the residual that a step would use.</summary>
+/// <param name="Integrals">Of each row of <c>W q</c>.</param>
+/// <param name="AbsoluteIntegrals">Of their absolute values.</param>
+/// <param name="AbsoluteFluxes">Of each row's absolute flux through all faces.</param>
+/// <param name="Balances">The entropy and the further relations.</param>
+internal sealed record Measurement(double[] Integrals, double[] AbsoluteIntegrals, double[] AbsoluteFluxes, BalanceReading[] Balances);
+
+/// <summary>A balance's total, and the part of its rate that boundaries and sources do not explain, over the size of its terms.</summary>
+internal readonly record struct BalanceReading(string Name, double Total, double Production);
+
+/// <summary>Where and why a state cannot be used.</summary>
+internal sealed record Violation(string Quantity, double Value, double[] Place, long Element)
+{
+    public override string ToString() =>
+        $"{Quantity} is {(double.IsFinite(Value) ? Wording.Number(Value) + ", which is not positive," : "not finite")} at {Wording.Point(Place)}, in element {Element}";
+}
+
+/// <summary>A scheme in space, as a time integrator sees it. A state is a buffer of points as wide as the law's state.</summary>
+internal abstract class Discretisation(Model model, Space space)
+{
+    public Model Model => model;
+
+    public Space Space => space;
+
+    /// <summary>The unknowns of one variable.</summary>
+    public abstract long Unknowns { get; }
+
+    public abstract long Bytes { get; }
+
+    /// <summary>The degree to which its volume integrals are exact.</summary>
+    public abstract int QuadratureDegree { get; }
+
+    /// <summary>The settings in force, for people to read.</summary>
+    public abstract string Description { get; }
+
+    /// <summary>Nothing dissipates, so the spectrum lies on the imaginary axis.</summary>
+    public abstract bool IsCentral { get; }
+
+    /// <summary>A shorter step can restore admissibility.</summary>
+    public abstract bool HasLimiter { get; }
+
+    /// <summary>The limiter acted since <see cref="BeginStep"/>.</summary>
+    public abstract bool WasLimited { get; }
+
+    /// <summary>A bound on the spectral radius of the rate's Jacobian, from the last survey.</summary>
+    public abstract double SpectralBound { get; }
+
+    /// <summary>Every state since <see cref="BeginStep"/> that was looked at is finite and positive.</summary>
+    public abstract bool IsAdmissible { get; }
+
+    /// <summary>The weighted sum of the entropy's rates over the stages that tracked it.</summary>
+    public abstract double EntropyGain { get; }
+
+    public abstract RowBuffer InitialState();
+
+    /// <summary>Makes a state the one that the next stage starts from. <paramref name="isWary"/> asks for every safeguard.</summary>
+    public abstract void Load(RowBuffer state, double time, bool isWary = false);
+
+    /// <summary>Forgets what earlier stages added up.</summary>
+    public abstract void BeginStep();
+
+    /// <summary>The job's current state must be the one last loaded or written.</summary>
+    public abstract void Evaluate(StageJob job);
+
+    /// <summary>What boundaries and sources added to a row's integral since <see cref="BeginStep"/>.</summary>
+    public abstract double Gain(int row);
+
+    /// <summary>The change in total entropy from <paramref name="start"/> to <c>start + γ (end - start)</c>, its slope in γ, and its round-off.</summary>
+    public abstract (double Change, double Slope, double Noise) EntropyAlong(RowBuffer start, RowBuffer end, double gamma);
+
+    /// <summary>The state must be the one last loaded or written.</summary>
+    public abstract Measurement Measure(StageJob job);
+
+    /// <summary>The state as polynomials on each element. It must be the one last loaded or written.</summary>
+    public abstract Solution View(RowBuffer state, double time);
+
+    public abstract Violation? FindViolation(RowBuffer state);
+}

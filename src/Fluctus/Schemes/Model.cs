@@ -1,0 +1,129 @@
+using Fluctus.Equations;
+using Fluctus.Meshes;
+using Fluctus.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Schemes;
+
+/// <summary>A problem with its names resolved and its formulas in terms of the state: what any scheme starts from.</summary>
+internal sealed class Model
+{
+    public const string DefaultSide = "default";
+
+    /// <summary><paramref name="largestInitial"/> finds the largest value of a formula of position, for the system's scales.</summary>
+    public Model(Problem problem, Func<Expr, double> largestInitial)
+    {
+        (Problem, EquationSystem system) = (problem, problem.System);
+        if (system.Dimension != problem.Mesh.Dimension)
+            throw new InputException($"The system is {system.Dimension}D and the mesh {problem.Mesh.Dimension}D.", "Make them agree.");
+        bool needsExact = problem.Initial is null || problem.Manufacture || problem.Boundaries.Values.Any(side => side.Type == "exact");
+        if (problem.Initial is null && problem.Exact.Count == 0)
+            throw new InputException("There is no initial state.", "Give each variable under [initial], or under [exact].") { Key = "initial" };
+        Exact = needsExact && problem.Exact.Count > 0 ? StateFormulas.Resolve(system, problem.Exact, "exact", allowsExtras: true) : null;
+        Initial = (problem.Initial is { } given ? StateFormulas.Resolve(system, given, "initial") : Exact!).Replace([T], [0]);
+        RefuseStrangers(Initial, InitialKey, []);
+        RefuseStrangers(problem.Exact.Values, "exact", [T, .. system.Variables]);
+        RefuseStrangers(system.Equations, "equations.pde", [T, .. system.Variables]);
+
+        Law = new BalanceLaw(system, [.. system.Scales.Select(scale => largestInitial(scale.Formula.Replace(system.Variables, Initial)))]);
+        Tensor source = Tensor.Vector(Law.Equations.Select(equation => equation.Source)) + ByVariable(problem.Source, "source", [T, .. Law.Variables]);
+        Source = Law.LowerData(source);
+        if (problem.Manufacture)
+        {
+            Expr[] solution = Exact ?? throw new InputException("There is nothing to manufacture.", "Give each variable under [exact].") { Key = "exact" };
+            Tensor added = ByVariable(problem.Source, "source", [T, .. Law.Variables]).Substitute(Law.Variables, solution);
+            Source += Law.LowerData(Law.Residual(solution) - added);
+        }
+
+        DependsOnTime = problem.PointSources.Count > 0 || problem.Boundaries.Values.SelectMany(side => side.Values.Values.SelectMany(value => value))
+            .Concat([.. Source, .. Law.Flux, .. Law.Products.SelectMany(g => g), .. Exact is not null && problem.Boundaries.Values.Any(side => side.Type == "exact") ? Exact : []]).Uses(T);
+        PointSources = [.. problem.PointSources.Select(point => Locate(point.Key, point.Value))];
+        SideOfLabel = AssignSides(problem);
+    }
+
+    public Problem Problem { get; }
+
+    public BalanceLaw Law { get; }
+
+    /// <summary>Some of its data changes in time.</summary>
+    public bool DependsOnTime { get; }
+
+    public Expr[] Initial { get; }
+
+    public string InitialKey => Problem.Initial is null ? "exact" : "initial";
+
+    /// <summary>Every variable's exact solution, where something needs them all.</summary>
+    public Expr[]? Exact { get; }
+
+    /// <summary>All sources but the system's drag.</summary>
+    public Tensor Source { get; }
+
+    /// <summary>For each point source, the elements that share it and its strength.</summary>
+    public ((int Cell, double[] Reference)[] Holders, Tensor Strength)[] PointSources { get; }
+
+    /// <summary>The key of <see cref="Problem.Boundaries"/> that applies to the outer faces of each label.</summary>
+    public Dictionary<int, string> SideOfLabel { get; }
+
+    public static (int Cell, double[] Reference)[] Find(Mesh mesh, IReadOnlyList<double> point, string what, string? key)
+    {
+        if (point.Count != mesh.Dimension)
+            throw new InputException($"{what} has {point.Count} coordinate(s) on a {mesh.Dimension}D mesh.", "Give one for each direction.") { Key = key };
+        (int, double[])[] holders = [.. mesh.Locator.Find(point)];
+        return holders.Length > 0 ? holders
+            : throw new InputException($"{what} at {Wording.Point(point)} is outside the mesh.", $"Move it inside; the mesh spans {mesh.Locator.Extent}.") { Key = key };
+    }
+
+    /// <summary>The source with the drag, whose rate is capped near <c>1/step</c> so that no stiffness can overshoot.</summary>
+    public Tensor SourceWithDrag(Expr step)
+    {
+        if (Problem.System.Drag is not { } drag)
+            return Source;
+        Tensor matrix = Law.LowerData(drag.Matrix);
+        Expr delay = Max(step - 1 / Law.LowerData(drag.Rate).Scalar, 0);
+        return Source - Algebra.Solve(Identity(Law.Count) + delay * matrix, Dot(matrix, Tensor.Vector(Law.Variables)));
+    }
+
+    private static Dictionary<int, string> AssignSides(Problem problem)
+    {
+        Topology topology = problem.Mesh.Topology;
+        IReadOnlyCollection<string> sides = problem.Mesh.Sides;
+        foreach (string name in problem.Boundaries.Keys.Except([DefaultSide, .. sides]))
+        {
+            throw new InputException($"There is a condition for '{name}', which is not an open side of the mesh.", Wording.Suggest(name, sides, "sides"))
+            { Key = $"boundary.{name}" };
+        }
+
+        return topology.BoundaryFaces().Select(face => topology[face.Cell, face.Face].Label).Distinct().ToDictionary(label => label, label =>
+            topology.Labels[label].Where(problem.Boundaries.ContainsKey).ToArray() switch
+            {
+                [var only] => only,
+                [] when problem.Boundaries.ContainsKey(DefaultSide) => DefaultSide,
+                [] => throw new InputException(
+                    $"The side '{topology.Labels[label][0]}' has no boundary condition.",
+                    $"Add [boundary.{topology.Labels[label][0]}] or [boundary.default], or make it periodic. The sides are: {Wording.List(sides)}.") { Key = "boundary" },
+                var several => throw new InputException($"The sides {Wording.List(several)} share faces, and each has a condition.", "Keep only one of them.")
+                { Key = $"boundary.{several[1]}" },
+            });
+    }
+
+    private void RefuseStrangers(IEnumerable<Expr> formulas, string key, Expr[] allowed, bool allowsPlace = true)
+    {
+        EquationSystem system = Problem.System;
+        IEnumerable<Expr> known = [.. allowed, .. allowsPlace ? Place.Symbols(system.Dimension) : [], .. system.Scales.Select(scale => scale.Symbol)];
+        foreach (Expr symbol in Graph.Walk(formulas).Where(node => node.Op == Op.Symbol).Except(known))
+            throw new InputException($"'{symbol}' has no meaning in [{key}].", "Remove it from the formula.") { Key = key };
+    }
+
+    private Tensor ByVariable(IReadOnlyDictionary<string, Expr> formulas, string key, Expr[] allowed, bool allowsPlace = true)
+    {
+        string[] names = [.. Law.Variables.Select(variable => variable.Name!)];
+        foreach (string name in formulas.Keys.Except(names))
+            throw new InputException($"'{name}' is not a variable of the system.", Wording.Suggest(name, names, "variables")) { Key = $"{key}.{name}" };
+        RefuseStrangers(formulas.Values, key, allowed, allowsPlace);
+        return Tensor.Vector(names.Select(name => formulas.GetValueOrDefault(name, 0)));
+    }
+
+    private ((int, double[])[], Tensor) Locate(string name, PointSource source) => (
+        Find(Problem.Mesh, source.At, $"The point source '{name}'", $"point_sources.{name}.at"),
+        ByVariable(source.Strength, $"point_sources.{name}", [T], allowsPlace: false));
+}

@@ -1,0 +1,86 @@
+using Fluctus.Kernels;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Schemes;
+
+/// <summary>
+/// What never changes at a family of points. Kernels are written as if position, fields and geometry were at hand;
+/// this finds the parts of them that depend on nothing else, computes those once, and stores only what some kernel reads.
+/// </summary>
+/// <param name="raw">The symbols that <see cref="Fill"/> supplies: places, and geometry.</param>
+/// <param name="slots">The number of runs of points.</param>
+internal sealed class PointData(Expr[] raw, int slots)
+{
+    private readonly List<Expr> geometry = [];
+    private readonly List<(Kernel Compute, RowTable Table, int Width)> coefficients = [];
+    private (Kernel Compute, RowTable Table, int Width)? shared;
+
+    public long Bytes => coefficients.Sum(part => part.Table.Bytes) + (shared?.Table.Bytes ?? 0);
+
+    public bool IsEmpty => geometry.Count == 0 && coefficients.Count == 0;
+
+    /// <summary>The place symbols that the kernels so far depend on.</summary>
+    public HashSet<Expr> PlacesUsed { get; } = [];
+
+    /// <summary>The stored geometry of a slot, as <see cref="GeometryPort"/> describes it.</summary>
+    public Rows this[int slot] => shared?.Table[slot] ?? default;
+
+    /// <summary>Reads geometry symbols under other names, for a kernel that looks at two points.</summary>
+    public Port GeometryPort(IEnumerable<Expr> symbols, IEnumerable<Expr> names) => new([.. symbols.Select(RowOf).Zip(names)], []);
+
+    /// <summary>Call it for every kernel before the first <see cref="Fill"/>.</summary>
+    public DataKernel Compile(params Port[] ports)
+    {
+        Expr[] formulas = [.. ports.SelectMany(port => port.Writes).Select(write => write.Value)];
+        HashSet<Expr> changing = Graph.Dependents(formulas, node => node.Op == Op.Symbol && !raw.Contains(node));
+        HashSet<Expr> placed = Graph.Dependents(formulas, Place.IsSymbol);
+        HashSet<Expr> geometric = Graph.Dependents(formulas, node => node.Op == Op.Symbol && !Place.IsSymbol(node));
+
+        // Multiplying by a normal or a constant is cheaper than loading one more number.
+        bool IsWorthStoring(Expr node) => placed.Contains(node) && !changing.Contains(node)
+            && node.Op != Op.Negate && !(node.Op == Op.Multiply && node[0].IsConstant)
+            && (!geometric.Contains(node) || node.Op is Op.Divide or Op.Sqrt or Op.Power or Op.Call);
+        Expr[] stored = Graph.Frontier(formulas, IsWorthStoring);
+        Expr[] names = Graph.Symbols("stored", stored.Length);
+        Expr[] rest = formulas.Replace(stored, names);
+        PlacesUsed.UnionWith(Graph.Walk(stored).Where(Place.IsSymbol));
+
+        var table = new RowTable(slots, stored.Length);
+        if (stored.Length > 0)
+            coefficients.Add((new Kernel(Port.In(raw), Port.Out(stored)), table, stored.Length));
+        Expr[] read = [.. raw.Intersect(Graph.Walk(rest))];
+        return new DataKernel(new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read), Port.In(names)]), this, table);
+    }
+
+    public void Fill(int slot, Rows values, int points)
+    {
+        lock (geometry)
+            shared ??= (new Kernel(Port.In(raw), Port.Out(geometry)), new RowTable(slots, geometry.Count), geometry.Count);
+        Store(shared.Value);
+        coefficients.ForEach(Store);
+
+        void Store((Kernel Compute, RowTable Table, int Width) part)
+        {
+            using Scratch scratch = Scratch.Open();
+            Rows results = scratch.Take(points, part.Width);
+            part.Compute.Run(points, values, results);
+            part.Table.Store(slot, results, points);
+        }
+    }
+
+    private int RowOf(Expr symbol)
+    {
+        if (!geometry.Contains(symbol))
+            geometry.Add(shared is null ? symbol : throw new InvalidOperationException("The data is already filled."));
+        return geometry.IndexOf(symbol);
+    }
+}
+
+/// <summary>A kernel with its stored data.</summary>
+internal sealed class DataKernel(Kernel kernel, PointData data, RowTable coefficients)
+{
+    /// <summary>Whether the data is the same at all of a slot's points, so that the kernel may run on any others.</summary>
+    public bool IsUniform(int slot) => data[slot].Stride == 0 && coefficients[slot].Stride == 0;
+
+    public void Run(int slot, int points, params ReadOnlySpan<Rows> arguments) => kernel.Run(points, arguments, data[slot], coefficients[slot]);
+}

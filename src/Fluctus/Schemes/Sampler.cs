@@ -1,0 +1,93 @@
+using Fluctus.Elements;
+using Fluctus.Kernels;
+using Fluctus.Meshes;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Schemes;
+
+/// <summary>Evaluates formulas of a solution, its place and its time at a set of points in every element. It stores nothing.</summary>
+internal sealed class Sampler
+{
+    private readonly Space space;
+    private readonly PointSet[] points;
+    private readonly BatchGeometry[]? geometry;
+    private readonly BatchOperator[] interpolate;
+    private readonly Kernel kernel;
+    private readonly int width;
+
+    /// <summary>Formulas may use <see cref="GeometrySymbols.Jacobian"/>.</summary>
+    public Sampler(Space space, Expr[] symbols, IReadOnlyList<Expr> formulas, Func<Block, PointSet> pointsOf)
+    {
+        (this.space, width, points) = (space, formulas.Count, [.. space.Blocks.Select(pointsOf)]);
+        Expr[] raw = new GeometrySymbols(space.Dimension).All;
+        geometry = formulas.Uses(raw) ? [.. space.Blocks.Select(block => new BatchGeometry(block.Shape, space.Topology.Order, points[block.Index]))] : null;
+        interpolate = [.. space.Blocks.Select(block => new BatchOperator(block.Basis.Evaluation(points[block.Index]), symbols.Length) { RunsOnce = true })];
+        kernel = new Kernel(Port.Uniform(Maths.T), Port.In(symbols), Port.In(raw), Port.Out(Place.FromInside(formulas)));
+    }
+
+    /// <summary>Gives each batch the formulas' values, on several threads.</summary>
+    public void Visit(Solution solution, Action<Batch, PointSet, Rows> visit) => space.ForEachBatch(batch =>
+    {
+        using Scratch scratch = Scratch.Open();
+        PointSet own = points[batch.Block.Index];
+        Rows time = scratch.Take(1, 1);
+        time.Span(1).Fill(solution.Time);
+        Rows state = scratch.Take(own.Count, solution.Symbols.Length);
+        interpolate[batch.Block.Index].Apply(batch.Of(solution.Coefficients), state);
+        Rows raw = scratch.Take(own.Count, geometry?[0].Width ?? 0);
+        geometry?[batch.Block.Index].Evaluate(space.Topology.Cells, batch.Cells, raw, batch.IsAffine);
+        Rows values = scratch.Take(own.Count, width);
+        kernel.Run(own.Count, time, state, raw, values);
+        visit(batch, own, values);
+    });
+
+    /// <summary>Of each formula: the sum by the points' weights, the least and the most. NaN spreads to all three.</summary>
+    public (double Sum, double Min, double Max)[] Summarise(Solution solution)
+    {
+        (double Sum, double Min, double Max) none = (0, double.PositiveInfinity, double.NegativeInfinity);
+        (double Sum, double Min, double Max)[][] chunks = [.. Enumerable.Range(0, space.ChunkCount).Select(_ => Enumerable.Repeat(none, width).ToArray())];
+        Visit(solution, (batch, own, values) =>
+        {
+            for (int formula = 0; formula < width; formula++)
+            {
+                (double sum, double min, double max) = chunks[batch.Chunk][formula];
+                for (int point = 0; point < own.Count; point++)
+                {
+                    foreach (double value in values.At(point).From(formula).Span(1)[..batch.Live])
+                        (sum, min, max) = (sum + own.Weights[point] * value, Math.Min(min, value), Math.Max(max, value));
+                }
+
+                chunks[batch.Chunk][formula] = (sum, min, max);
+            }
+        });
+        return [.. Enumerable.Range(0, width).Select(f => chunks.Aggregate(none, (a, b) => (a.Sum + b[f].Sum, Math.Min(a.Min, b[f].Min), Math.Max(a.Max, b[f].Max))))];
+    }
+
+    /// <summary>The first formula that fails somewhere, at its worst point.</summary>
+    /// <param name="solution">Where to look.</param>
+    /// <param name="demands">Each formula's name, and whether it must be positive or only finite.</param>
+    public Violation? FindViolation(Solution solution, IReadOnlyList<(string Name, bool IsPositive)> demands)
+    {
+        var worst = new (int Formula, double Value, int Cell, double[] Reference)?[space.ChunkCount];
+        Visit(solution, (batch, own, values) =>
+        {
+            for (int point = 0; point < own.Count; point++)
+            {
+                for (int formula = 0; formula < width; formula++)
+                {
+                    for (int lane = 0; lane < batch.Live; lane++)
+                    {
+                        double value = values[point, formula, lane];
+                        bool fails = !double.IsFinite(value) || (demands[formula].IsPositive && value <= 0);
+                        if (fails && (worst[batch.Chunk] is not { } known || (formula, value).CompareTo((known.Formula, known.Value)) < 0))
+                            worst[batch.Chunk] = (formula, value, batch.Cells[lane], own.Points[point]);
+                    }
+                }
+            }
+        });
+        if (worst.Where(found => found is not null).MinBy(found => (found!.Value.Formula, found.Value.Value)) is not var (which, worstValue, index, reference))
+            return null;
+        Cell cell = space.Topology.Cells[index];
+        return new Violation(demands[which].Name, worstValue, cell.Position(reference), cell.Number);
+    }
+}

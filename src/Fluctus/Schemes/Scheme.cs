@@ -1,0 +1,81 @@
+namespace Fluctus.Schemes;
+
+/// <summary>How space is discretised. Every setting has a default that suits most problems.</summary>
+public sealed record Scheme
+{
+    /// <summary>The degree of the polynomials on each element, 0 to 8; by default 3.</summary>
+    public int? Degree { get; init; }
+
+    /// <summary><c>rusanov</c>, <c>hll</c>, <c>central</c>, <c>upwind</c> or one that a built-in system adds; by default the system's best.</summary>
+    public string? Flux { get; init; }
+
+    /// <summary>The degrees to which integrals are exact; by default the lowest that keep order, rest states and fine coefficients.</summary>
+    public (int? Volume, int? Face) Quadrature { get; init; }
+
+    /// <summary>Integrates at the nodes themselves, instead of by <see cref="Quadrature"/>.</summary>
+    public Collocation? Collocation { get; init; }
+
+    /// <summary>The form of the volume term.</summary>
+    public VolumeForm Volume { get; init; }
+
+    /// <summary>By default <see cref="EntropyMode.Stable"/> for a nonlinear system that has an entropy.</summary>
+    public EntropyMode? Entropy { get; init; }
+
+    /// <summary>The names of the system's further relations to enforce.</summary>
+    public IReadOnlyList<string> Relations { get; init; } = [];
+
+    /// <summary>By default <see cref="MassInverse.Conservative"/>.</summary>
+    public MassInverse? Mass { get; init; }
+
+    /// <summary>Shock capturing and positivity; by default on for nonlinear systems.</summary>
+    public bool? Limiter { get; init; }
+}
+
+/// <summary>The nodes of lines, quads and hexahedra at which integrals are taken.</summary>
+public enum Collocation
+{
+    /// <summary>Inside the element, and the more accurate.</summary>
+    Gauss,
+
+    /// <summary>Including the element's boundary.</summary>
+    Lobatto,
+}
+
+/// <summary>The forms of the volume term.</summary>
+public enum VolumeForm
+{
+    /// <summary>The weak form, by quadrature.</summary>
+    Standard,
+
+    /// <summary>Two-point differencing on Lobatto nodes.</summary>
+    Split,
+}
+
+/// <summary>What the entropy correction enforces.</summary>
+public enum EntropyMode
+{
+    /// <summary>Nothing.</summary>
+    Off,
+
+    /// <summary>No element makes or loses entropy. It cancels the dissipation at faces, so it is for smooth flows.</summary>
+    Conservative,
+
+    /// <summary>No element makes entropy.</summary>
+    Stable,
+}
+
+/// <summary>How the mass matrix is inverted where the weight or the Jacobian varies inside an element.</summary>
+public enum MassInverse
+{
+    /// <summary>Weight-adjusted, made both conservative and symmetric.</summary>
+    Conservative,
+
+    /// <summary>A dense inverse for each element.</summary>
+    Exact,
+
+    /// <summary>Symmetric, but conservative only to the order of the scheme.</summary>
+    WeightAdjusted,
+
+    /// <summary>Weight-adjusted plus the constant that restores the integral: conservative, but not energy stable.</summary>
+    MeanCorrected,
+}

@@ -1,0 +1,240 @@
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Schemes;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Stepping;
+
+/// <summary>Advances a scheme in time. A step writes a second state, so the last good one survives whatever goes wrong.</summary>
+internal sealed class Stepper
+{
+    public const double DefaultCfl = 0.8;
+    private const int MaxRetries = 12;
+
+    /// <summary>A step is redone if the speeds that it created would have allowed only this part of it.</summary>
+    private const double Overrun = 0.7;
+
+    private readonly Discretisation scheme;
+    private readonly TimeStepping settings;
+    private readonly Kernel[] updates;
+    private readonly Kernel relax;
+    private readonly StageJob job;
+    private readonly double reach;
+    private RowBuffer next;
+    private double timeRoundOff;
+
+    public Stepper(Discretisation scheme, TimeStepping settings)
+    {
+        (this.scheme, this.settings, BalanceLaw law) = (scheme, settings, scheme.Model.Law);
+        Method = Choose(scheme, settings);
+        updates = Method.Compile(law.Count);
+        (Expr[] start, Expr[] end) = (Graph.Symbols("start", law.Count), Graph.Symbols("end", law.Count));
+        relax = new Kernel(Common.Clock, Port.In(start), Port.Update(end, start.Zip(end, (a, b) => a + Common.StageCarry * (b - a))));
+
+        State = scheme.InitialState();
+        next = new RowBuffer(State.Points, State.Width);
+        job = new StageJob(State, new RowBuffer(State.Points, law.Count));
+        Gains = new double[law.Count];
+        scheme.Load(State, 0, isWary: true);
+        State.Values.CopyTo(next.Values);
+
+        Look(0, surveys: true);
+        double bound = scheme.SpectralBound;
+        reach = Method.Reach;
+
+        // A weight that jumps can make a face far stiffer than its wave speeds say, so the real operator is measured.
+        if (Place.IsUsedBy(law.Weight) && bound > 0)
+        {
+            job.Surveys = false;
+            reach /= Math.Max(1, 1.1 * Spectrum.Radius(scheme, State, job) / (scheme.IsCentral ? RungeKutta.ImaginaryShare : 1) / bound);
+        }
+
+        StableStep = reach / bound;
+        job.NeedsStepBound = settings.Step is null;
+    }
+
+    public RungeKutta Method { get; }
+
+    public RowBuffer State { get; private set; }
+
+    public double Time { get; private set; }
+
+    public long Steps { get; private set; }
+
+    public long Evaluations { get; private set; }
+
+    /// <summary>The longest stable step; infinite while nothing moves.</summary>
+    public double StableStep { get; private set; }
+
+    public double PlannedStep => settings.Step ?? (settings.Cfl ?? DefaultCfl) * StableStep;
+
+    /// <summary>What boundaries and sources have added to each row's integral.</summary>
+    public double[] Gains { get; }
+
+    public long Bytes => 2 * State.Bytes + job.Register.Bytes;
+
+    public static void Check(TimeStepping settings, BalanceLaw law)
+    {
+        if (settings is { Cfl: not null, Step: not null })
+            throw Refusal("step", "Both 'cfl' and 'step' are given.", "Keep one of them.");
+        if ((settings.Cfl ?? settings.Step) is { } size && !(size > 0 && double.IsFinite(size)))
+            throw Refusal(settings.Cfl is null ? "step" : "cfl", $"The step is set to {Wording.Number(size)}.", "Make it a positive number.");
+        if (settings.Relaxation && law.Entropy is null)
+            throw Refusal("relaxation", "Relaxation needs an entropy, and this system has none.", "Give 'entropy' and 'entropy_flux', or remove it.");
+    }
+
+    /// <summary>Takes one step, no longer than <paramref name="longest"/> unless it is fixed, and not past <paramref name="until"/>.</summary>
+    public void Step(double until, double longest)
+    {
+        double step = settings.Step ?? Math.Min(PlannedStep, longest);
+        for (int retries = 0; ; retries++)
+        {
+            // Two equal steps are better than a full one and a sliver; and a relaxed step may come out a little long.
+            double left = until - Time;
+            bool lands = step >= left * (1 - 1e-9);
+            step = lands ? left : (settings.Step is null || settings.Relaxation) && step > left / 2 ? left / 2 : step;
+            Attempt(step);
+            double allowed = settings.Step is null ? Math.Max(1, settings.Cfl ?? 1) * reach / scheme.SpectralBound : double.PositiveInfinity;
+            if (scheme.IsAdmissible && allowed >= Overrun * step)
+            {
+                Accept(step, lands ? until : null);
+                return;
+            }
+
+            bool mayHelp = scheme.HasLimiter || allowed < step;
+            if (!mayHelp || retries == MaxRetries || Time + step / 2 == Time)
+                throw Diagnose(step);
+            step = scheme.IsAdmissible ? Math.Max(DefaultCfl * allowed, step / 20) : retries == 0 && scheme.HasLimiter ? step : step / 2;
+            scheme.Load(State, Time, isWary: true);
+        }
+    }
+
+    public Measurement Measure()
+    {
+        Prepare(Math.Min(PlannedStep, double.MaxValue), surveys: false);
+        return scheme.Measure(job);
+    }
+
+    private static InputException Refusal(string key, string cause, string remedy) => new(cause, remedy) { Key = $"time.{key}" };
+
+    private static RungeKutta Choose(Discretisation scheme, TimeStepping settings)
+    {
+        int degree = scheme.Space.Degree;
+        bool suitsEuler = degree == 0 && !scheme.IsCentral;
+        RungeKutta method = settings.Integrator is { } name
+            ? Array.Find(RungeKutta.All, known => known.Name == name)
+                ?? throw Refusal("integrator", $"There is no integrator '{name}'.", Wording.Suggest(name, RungeKutta.All.Select(known => known.Name), "integrators"))
+            : suitsEuler && !settings.Relaxation ? RungeKutta.Euler
+            : degree < 3 ? RungeKutta.Ssp3
+            : scheme.HasLimiter ? RungeKutta.Ssp4
+            : RungeKutta.LowStorage;
+        if (method == RungeKutta.Euler && settings.Relaxation)
+            throw Refusal("relaxation", "The integrator 'euler' cannot be relaxed: no length of its step keeps the entropy.", "Use 'ssprk3' or higher.");
+        if (method == RungeKutta.Euler && !suitsEuler && settings.Step is null)
+            throw Refusal("integrator", "The integrator 'euler' has no stable step with this scheme.", "Use 'ssprk3', or degree 0, or give a small fixed 'step'.");
+        return method;
+    }
+
+    /// <summary>Sets the job to evaluate the current state and change nothing.</summary>
+    private void Prepare(double step, bool surveys)
+    {
+        (job.Start, job.Current, job.Update, job.Surveys, job.TracksEntropy) = (State, State, null, surveys, false);
+        job.SetClock(Time, step, 0, 0);
+    }
+
+    private void Look(double step, bool surveys)
+    {
+        Prepare(step, surveys);
+        scheme.BeginStep();
+        scheme.Evaluate(job);
+    }
+
+    private void Attempt(double step, Func<bool>? shouldStop = null)
+    {
+        scheme.BeginStep();
+        (job.Start, job.Current, job.Target, job.TracksEntropy) = (State, State, next, settings.Relaxation);
+        for (int stage = 0; stage < updates.Length; stage++)
+        {
+            (job.Update, job.Surveys) = (updates[stage], stage == updates.Length - 1);
+            job.SetClock(Time + Method.Times[stage] * step, step, Method.Weights[stage] * step, Method.Carries[stage]);
+            scheme.Evaluate(job);
+            job.Current = next;
+            Evaluations++;
+            if (shouldStop?.Invoke() ?? (scheme.HasLimiter && !scheme.IsAdmissible))
+                return;
+        }
+    }
+
+    private void Accept(double step, double? landing)
+    {
+        double gamma = settings.Relaxation && !scheme.WasLimited ? RelaxationFactor() : 1;
+        for (int row = 0; row < Gains.Length; row++)
+            Gains[row] += gamma * scheme.Gain(row);
+        if (settings.Step is null)
+            StableStep = reach / scheme.SpectralBound;
+
+        // A step that lands keeps its length, at the cost of one order in that step. Kahan's sum keeps fixed steps on their grid.
+        double advance = gamma * step - timeRoundOff;
+        double later = landing ?? Time + advance;
+        if (later <= Time)
+            throw new SolutionException(Time, $"the time step has shrunk to {Wording.Number(step)}, as {Largest()}", "The solution blows up; check the equations and the data.");
+        (timeRoundOff, Time) = (landing is null ? later - Time - advance : 0, later);
+        if (gamma != 1)
+        {
+            job.SetClock(Time, step, 0, gamma);
+            relax.Run((int)State.Points, job.Clock, State, next);
+            scheme.Load(next, Time);
+        }
+
+        (State, next) = (next, State);
+        Steps++;
+    }
+
+    /// <summary>The γ near 1 at which total entropy has changed by γ times what the stages' rates add up to (Ranocha et al. 2020).</summary>
+    private double RelaxationFactor()
+    {
+        double gain = scheme.EntropyGain;
+        double gamma = 1;
+        for (int iteration = 0; iteration < 10; iteration++)
+        {
+            (double change, double slope, double noise) = scheme.EntropyAlong(State, next, gamma);
+            double miss = change - gamma * gain;
+
+            // In a steady flow the miss is round-off and decides nothing.
+            if (Math.Abs(slope - gain) < 1e3 * noise)
+                return 1;
+            gamma -= miss / (slope - gain);
+            if (!(Math.Abs(gamma - 1) < 0.3))
+                return 1;
+            if (Math.Abs(miss) <= noise)
+                break;
+        }
+
+        return gamma;
+    }
+
+    /// <summary>Repeats a failed step one stage at a time, to find the first value that went wrong rather than the NaN that followed.</summary>
+    private SolutionException Diagnose(double step)
+    {
+        Violation? violation = null;
+        scheme.Load(State, Time, isWary: true);
+        Attempt(step, () => (violation = scheme.FindViolation(next)) is not null);
+        scheme.Load(State, Time, isWary: true);
+        string remedy = settings.Step is not null || settings.Cfl > 1 ? "Shorten the time step, or leave it automatic."
+            : scheme.HasLimiter || scheme.Model.Law.IsLinear ? "Check the boundary conditions, the sources, and that the system is hyperbolic there."
+            : "Turn the limiter on, refine the mesh, or check the boundary conditions and the sources.";
+        return violation is null
+            ? new SolutionException(Time, $"no step is short enough for the speeds that it creates, as {Largest()}", remedy)
+            : new SolutionException(Time, violation.ToString(), remedy, violation.Place);
+    }
+
+    private string Largest()
+    {
+        BalanceLaw law = scheme.Model.Law;
+        Solution solution = scheme.View(State, Time);
+        double[] sizes = [.. new Sampler(scheme.Space, law.State, [.. law.Variables.Select(Maths.Abs)], scheme.Space.Centre).Summarise(solution).Select(range => range.Max)];
+        Expr variable = law.Variables[Array.IndexOf(sizes, sizes.Max())];
+        Violation? peak = new Sampler(scheme.Space, law.State, [-Maths.Abs(variable)], scheme.Space.Centre).FindViolation(solution, [("", true)]);
+        return $"{variable} reaches {Wording.Number(sizes.Max())} in size at {Wording.Point(peak?.Place ?? [])}";
+    }
+}
