@@ -37,7 +37,7 @@ public sealed class CaseFile
 
         EquationSystem system = new SystemReader(root, scope, data).Read();
         var settings = new SettingsReader(root, scope);
-        (Scheme, Stepping, Plan) = (settings.Scheme(), settings.Stepping(), settings.Plan());
+        (Scheme, Stepping, Plan) = (SchemeReader.Read(root.Table("scheme"), scope), settings.Stepping(), settings.Plan());
         Problem problem = ReadProblem(system, meshReader.Read(scope, Scheme.Degree ?? 3));
 
         Dictionary<string, Tensor> own = Values(root.Table("output").Table("quantities")), defined = Values(root.Table("define"));

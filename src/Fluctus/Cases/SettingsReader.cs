@@ -1,17 +1,14 @@
 using Fluctus.Runs;
-using Fluctus.Schemes;
-using Fluctus.Schemes.Discontinuous;
 using Fluctus.Stepping;
 
 namespace Fluctus.Cases;
 
-/// <summary>Reads <c>[scheme]</c>, <c>[time]</c> and <c>[output]</c>.</summary>
+/// <summary>Reads <c>[time]</c> and <c>[output]</c>.</summary>
 internal sealed class SettingsReader(Setting root, CaseScope scope)
 {
     private const int MostLinePoints = 1_000_000;
     private const int MostSnapshots = 100_000;
 
-    private readonly Setting scheme = root.Table("scheme");
     private readonly Setting time = root.Table("time");
     private readonly Setting output = root.Table("output");
 
@@ -20,33 +17,6 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
     {
         if (table[key] is { } given && (off is null || !given.Is(off)))
             throw given.Error($"'{given.Key}' is not available: this version has no {feature}.", "Remove the key.");
-    }
-
-    public Scheme Scheme()
-    {
-        scheme.AllowOnly("method", "degree", "basis", "flux", "quadrature", "volume", "entropy", "relations", "mass", "jump", "streamline", "limiter");
-        scheme["method"]?.Choice("dg", "galerkin", "rd", "fv");
-        RefuseUnavailable(scheme, "method", "continuous schemes", "dg");
-        RefuseUnavailable(scheme, "basis", "continuous schemes");
-        RefuseUnavailable(scheme, "jump", "continuous schemes", 0.0);
-        RefuseUnavailable(scheme, "streamline", "continuous schemes", 0.0);
-
-        Setting? quadrature = scheme["quadrature"];
-        if (quadrature?.IsTable == true)
-            quadrature.AllowOnly("volume", "face");
-        int? Degree(string part) => (quadrature is null || quadrature.IsText ? null : quadrature.IsTable ? quadrature[part] : quadrature) is { } given ? scope.Integer(given, 0) : null;
-        return new Scheme
-        {
-            Degree = scheme["degree"] is { } degree ? scope.Integer(degree, 0, DgSettings.MaxDegree) : null,
-            Flux = scheme["flux"]?.Text,
-            Quadrature = (Degree("volume"), Degree("face")),
-            Collocation = quadrature?.IsText == true ? quadrature.Choice<Collocation>() : null,
-            Volume = scheme["volume"]?.Choice<VolumeForm>() ?? default,
-            Entropy = scheme["entropy"]?.Choice<EntropyMode>(),
-            Relations = scheme["relations"] is { } names ? [.. (names.IsText ? [names] : names.Items).Select(name => name.Text)] : [],
-            Mass = scheme["mass"]?.Choice<MassInverse>(),
-            Limiter = scheme["limiter"]?.Flag,
-        };
     }
 
     public TimeStepping Stepping()

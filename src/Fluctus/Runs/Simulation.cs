@@ -3,7 +3,6 @@ using Fluctus.Equations;
 using Fluctus.Meshes;
 using Fluctus.Parallel;
 using Fluctus.Schemes;
-using Fluctus.Schemes.Discontinuous;
 using Fluctus.Stepping;
 using Fluctus.Symbolics;
 
@@ -33,7 +32,7 @@ public sealed class Simulation : IDisposable
         corners = [.. problem.Corners.Order()];
         try
         {
-            Discretisation = Discretise(problem, scheme, time);
+            Discretisation = SchemeFactory.Create(problem, scheme, time.Relaxation, team, warnings);
             Stepper = new Stepper(Discretisation, time);
             Ledger = new Ledger(Law, Stepper);
             Quantities = new Quantities(Discretisation.Model);
@@ -134,37 +133,6 @@ public sealed class Simulation : IDisposable
     }
 
     internal void Warn(string warning) => warnings.Add(warning);
-
-    private static void RefuseTooLarge(Problem problem, int degree)
-    {
-        // Three states, two sets of traces and the geometry, for the leanest scheme.
-        Cell sample = problem.Mesh.Topology.Cells[0];
-        double values = (double)problem.Mesh.ElementCount * sample.Shape.Lattice(degree).Length * problem.System.Variables.Count;
-        double room = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (values * 6 * sizeof(double) > room || values * 4 > int.MaxValue)
-        {
-            throw new InputException(
-                $"The case has {Wording.Number(values)} unknowns and needs over {values * 6 * sizeof(double) / 1e9:0} GB; this machine has {room / 1e9:0} GB, and one process holds at most 5e8 unknowns.",
-                "Use fewer elements or a lower degree.") { Key = "mesh" };
-        }
-    }
-
-    private DiscontinuousGalerkin Discretise(Problem problem, Scheme scheme, TimeStepping time)
-    {
-        (int degree, bool isLobatto) = DgSettings.Nodes(scheme, problem.Mesh.Topology);
-        RefuseTooLarge(problem, degree);
-        var space = new Space(problem.Mesh, degree, team, isLobatto);
-        var model = new Model(problem, formula =>
-            new Sampler(space, [], [formula], block => PointSet.OfDegree(block.Shape, 2 * degree + 3)).Summarise(Solution.Empty(space))[0].Max);
-        var settings = new DgSettings(scheme, model, space);
-        Stepper.Check(time, model.Law);
-        InputChecks.RequireValidData(model, space, settings.FinePoints);
-        if (Place.IsUsedBy(model.Law.Weight))
-            InputChecks.RequireValidWeight(model.Law.Weight, space, block => settings.VolumePoints(block.Shape));
-        if (InputChecks.CheckClaims(model, space, settings.Flux) is { } doubt)
-            warnings.Add(doubt);
-        return new DiscontinuousGalerkin(model, space, settings, time.Relaxation);
-    }
 
     private PointSet FinePoints(Block block) =>
         PointSet.OfDegree(block.Shape, Math.Min(Math.Max(Discretisation.QuadratureDegree + 2, 2 * Space.Degree + 5), Quadrature.MaxDegree));

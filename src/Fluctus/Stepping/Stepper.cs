@@ -26,6 +26,7 @@ internal sealed class Stepper
     public Stepper(Discretisation scheme, TimeStepping settings)
     {
         (this.scheme, this.settings, BalanceLaw law) = (scheme, settings, scheme.Model.Law);
+        Check(settings, law);
         Method = Choose(scheme, settings);
         updates = Method.Compile(law.Count);
         (Expr[] start, Expr[] end) = (Graph.Symbols("start", law.Count), Graph.Symbols("end", law.Count));
@@ -73,7 +74,7 @@ internal sealed class Stepper
 
     public long Bytes => 2 * State.Bytes + job.Register.Bytes;
 
-    public static void Check(TimeStepping settings, BalanceLaw law)
+    private static void Check(TimeStepping settings, BalanceLaw law)
     {
         if (settings is { Cfl: not null, Step: not null })
             throw Refusal("step", "Both 'cfl' and 'step' are given.", "Keep one of them.");

@@ -1,0 +1,27 @@
+using Fluctus.Kernels;
+
+namespace Fluctus.Schemes;
+
+/// <summary>A scheme as a steady solver sees it: equations <c>R(x) = 0</c> on a plain vector, whose variables run fastest.</summary>
+internal interface ISteadyProblem
+{
+    /// <summary>Where each block of unknowns starts, and the total. A block is an element of DG, or a node of a continuous scheme.</summary>
+    int[] BlockStarts { get; }
+
+    /// <summary>For each block, the blocks that its residual depends on, itself included.</summary>
+    int[][] Couplings { get; }
+
+    void Pack(RowBuffer state, Span<double> unknowns);
+
+    /// <summary>Leaves the state's fields as they are.</summary>
+    void Unpack(ReadOnlySpan<double> unknowns, RowBuffer state);
+
+    /// <summary>The residual, signed so that <c>M dx/dt = -R</c>; false if the state is not admissible.</summary>
+    bool Residual(ReadOnlySpan<double> unknowns, Span<double> residual);
+
+    /// <summary>
+    /// Returns the sum of the absolute values of the residual's terms. <paramref name="inertia"/> receives each unknown's lumped mass
+    /// over its stable local step, so that <c>x - R/inertia</c> is a step of explicit marching.
+    /// </summary>
+    double Survey(ReadOnlySpan<double> unknowns, Span<double> inertia);
+}
