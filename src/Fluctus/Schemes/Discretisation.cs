@@ -125,4 +125,7 @@ internal abstract class Discretisation(Model model, Space space)
     public abstract Solution View(RowBuffer state, double time);
 
     public abstract Violation? FindViolation(RowBuffer state);
+
+    /// <summary>The steady equations, with the fields of <paramref name="state"/>. Using them may change what is loaded.</summary>
+    public virtual ISteadyProblem AsSteadyProblem(RowBuffer state) => throw new NotSupportedException();
 }
