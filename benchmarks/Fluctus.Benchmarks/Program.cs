@@ -1,0 +1,19 @@
+using Fluctus.Benchmarks;
+
+(string Name, string Summary, Action<Selection> Run)[] benchmarks =
+[
+    ("speed", "time per node and right-hand side for the Euler equations, on one thread", Speed.Run),
+    ("mass", "time and memory of the four inverse mass matrices, for 3D elasticity", MassCost.Run),
+    ("projection", "errors of the four weighted projections", Projection.Run),
+];
+
+if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is { } run)
+{
+    run(new Selection(args[1..]));
+    return 0;
+}
+
+Console.Error.WriteLine("Usage: Fluctus.Benchmarks NAME [WORD]...\nWith words, only the rows whose label holds them all are run.\n");
+foreach ((string name, string summary, _) in benchmarks)
+    Console.Error.WriteLine($"  {name,-12} {summary}");
+return 2;
