@@ -1,5 +1,7 @@
 using Fluctus.Cases;
 using Fluctus.Runs;
+using Fluctus.Stepping;
+using Fluctus.Stepping.Steady;
 
 namespace Fluctus.Cli;
 
@@ -18,15 +20,30 @@ internal static class CheckCommand
         terminal.Output.WriteLine(Environment.NewLine + "mesh");
         terminal.WriteTable(MeshCommand.Facts(file.Problem.Mesh), "  ");
         terminal.Output.WriteLine();
-        double step = simulation.Stepper.PlannedStep;
         terminal.WriteTable(
         [
             ["scheme", simulation.Discretisation.Description],
             ["nodes", $"{simulation.Discretisation.Unknowns}"],
-            ["integrator", simulation.Stepper.Method.Name + (file.Stepping.Relaxation ? ", relaxed" : "")],
-            ["first time step", double.IsFinite(step) ? $"{Wording.Number(step)}, so about {Math.Ceiling(file.End / step)} steps" : "unbounded: nothing moves yet"],
+            .. simulation.Steady is { } solver ? SteadyFacts(file, solver) : TimeFacts(file, simulation.Stepper),
             ["memory", $"{(simulation.Discretisation.Bytes + simulation.Stepper.Bytes) / 1e6:0.0} MB for the solution and its geometry"],
         ]);
         return ExitCode.Done;
     }
+
+    private static string[][] TimeFacts(CaseFile file, Stepper stepper) =>
+    [
+        ["integrator", stepper.Method.Name + (file.Stepping.Relaxation ? ", relaxed" : "")],
+        [
+            "first time step",
+            stepper.PlannedStep is var step && double.IsFinite(step)
+                ? $"{Wording.Number(step)}, so about {Math.Ceiling(file.End / step)} steps"
+                : "unbounded: nothing moves yet",
+        ],
+    ];
+
+    private static string[][] SteadyFacts(CaseFile file, SteadySolver solver) =>
+    [
+        ["steady solver", solver.IsImplicit ? $"Newton-Krylov, with {solver.MatrixBytes / 1e6:0.0} MB for its matrices" : "explicit marching"],
+        ["residual", $"{RunCommand.Short(solver.Residual)} at first; the tolerance is {Wording.Number(file.Tolerance!.Value)}"],
+    ];
 }

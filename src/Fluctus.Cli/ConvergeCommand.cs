@@ -29,6 +29,9 @@ internal static class ConvergeCommand
             if ((code = RunCommand.CodeOf(summary)) == ExitCode.Done)
                 results.Add(new(mesh.ElementCount, simulation.Discretisation.Unknowns, Math.Pow(mesh.Measure / mesh.ElementCount, 1.0 / mesh.Dimension), summary.Errors));
 
+            if (file.Tolerance is not null)
+                continue;
+
             // The step shrinks fast enough for the error in time to keep pace with the error in space.
             double shrink = Math.Pow(2, Math.Clamp((simulation.Space.Degree + 1.0) / simulation.Stepper.Method.Order, 1, 2.25));
             stepping = stepping.Step is { } step ? stepping with { Step = step / shrink } : stepping with { Cfl = (stepping.Cfl ?? Stepper.DefaultCfl) * 2 / shrink };

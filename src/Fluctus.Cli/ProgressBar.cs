@@ -3,7 +3,7 @@ using Fluctus.Runs;
 
 namespace Fluctus.Cli;
 
-/// <summary>Shows how far a run is, and the time left: as a bar on a terminal, and as plain lines in a log.</summary>
+/// <summary>Shows how far a run is, and the time left or the residual: as a bar on a terminal, and as plain lines in a log.</summary>
 internal sealed class ProgressBar(Run run, Terminal terminal) : IDisposable
 {
     private const int Width = 24;
@@ -14,11 +14,16 @@ internal sealed class ProgressBar(Run run, Terminal terminal) : IDisposable
     {
         terminal.ShowWarnings(run.Simulation);
         double seconds = clock.Elapsed.TotalSeconds;
-        if (seconds < nextShowing)
+
+        // Implicit steps are few, and each is worth seeing.
+        if (seconds < nextShowing && run.Simulation.Steady is not { IsMarching: false })
             return;
         nextShowing = seconds + (terminal.IsInteractive ? 0.1 : Math.Clamp(seconds / 2, 2, 60));
         double done = Math.Clamp(run.Progress, 1e-9, 1);
-        string state = $"{100 * done,3:0}%  t = {Wording.Number(run.Simulation.Time)}  step {run.Simulation.Steps}  {Duration(seconds * (1 - done) / done)} left";
+        string outlook = run.Simulation.Steady is { } solver
+            ? solver.IsMarching ? "marching" : "implicit"
+            : $"{Duration(seconds * (1 - done) / done)} left";
+        string state = $"{100 * done,3:0}%  {RunCommand.Position(run.Simulation)}  step {run.Simulation.Steps}  {outlook}";
         int filled = (int)(done * Width);
         terminal.Messages.Write(terminal.IsInteractive ? $"\r[{new string('#', filled)}{new string('-', Width - filled)}] {state}\e[K" : state + Environment.NewLine);
     }

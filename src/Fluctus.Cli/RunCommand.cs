@@ -14,8 +14,7 @@ internal static class RunCommand
         terminal.Output.WriteLine($"{simulation.Space.Mesh.ElementCount} elements, {simulation.Discretisation.Unknowns} nodes, {simulation.Threads} thread(s)");
 
         Summary summary = Solve(run, folder, terminal);
-        terminal.Output.WriteLine(
-            $"{Wording.Keyword(summary.Status)} at t = {Wording.Number(simulation.Time)} after {simulation.Steps} steps, in {summary.Seconds.Solve:0.00} s");
+        terminal.Output.WriteLine($"{Wording.Keyword(summary.Status)} at {Position(simulation)} after {simulation.Steps} steps, in {summary.Seconds.Solve:0.00} s");
         if (summary.Errors.Count > 0)
             terminal.WriteTable([["error", "l1", "l2", "linf"], .. summary.Errors.Select(e => (string[])[e.Key, Short(e.Value.L1), Short(e.Value.L2), Short(e.Value.Linf)])], "  ");
         if (summary.Conservation.Count > 0)
@@ -31,13 +30,18 @@ internal static class RunCommand
         using (var progress = new ProgressBar(run, terminal))
             summary = run.Execute(folder, progress.Update, terminal.Interruption);
         terminal.ShowWarnings(run.Simulation);
+        string kept = run.Simulation.Residual is null ? "the last good state" : "the best state, which has the lowest residual";
         if (summary.Reason is not null)
-            terminal.Messages.WriteLine($"error: {summary.Reason}\n  The results hold the last good state.");
+            terminal.Messages.WriteLine($"error: {summary.Reason}\n  The results hold {kept}.");
         return summary;
     }
 
     public static ExitCode CodeOf(Summary summary) =>
         summary.Status switch { RunStatus.Failed => ExitCode.Failed, RunStatus.Interrupted => ExitCode.Interrupted, _ => ExitCode.Done };
+
+    /// <summary>How far a simulation has come.</summary>
+    public static string Position(Simulation simulation) =>
+        simulation.Residual is { } residual ? $"residual {Short(residual)}" : $"t = {Wording.Number(simulation.Time)}";
 
     public static string Short(double value) => value.ToString("0.00e+00", System.Globalization.CultureInfo.InvariantCulture);
 }

@@ -68,8 +68,11 @@ public sealed class CaseFile
     /// <summary>Its <c>[time]</c>, but for the end.</summary>
     public TimeStepping Stepping { get; }
 
-    /// <summary>Its final time.</summary>
+    /// <summary>Its final time; 0 if it is steady.</summary>
     public double End => Plan.End;
+
+    /// <summary>If it is steady, the residual to reach with <see cref="Simulation.SolveSteady"/>; else null.</summary>
+    public double? Tolerance => Plan.Tolerance;
 
     internal RunPlan Plan { get; }
 

@@ -1,5 +1,6 @@
 using Fluctus.Runs;
 using Fluctus.Stepping;
+using Fluctus.Stepping.Steady;
 
 namespace Fluctus.Cases;
 
@@ -12,6 +13,8 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
     private readonly Setting time = root.Table("time");
     private readonly Setting output = root.Table("output");
 
+    private bool IsSteady => time["steady"]?.Flag ?? false;
+
     /// <summary>Refuses a key of the format that this version cannot honour, unless its value switches it off.</summary>
     public static void RefuseUnavailable(Setting table, string key, string feature, object? off = null)
     {
@@ -22,10 +25,13 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
     public TimeStepping Stepping()
     {
         time.AllowOnly("end", "steady", "tolerance", "cfl", "step", "integrator", "sources", "relaxation", "max_steps");
-        RefuseUnavailable(time, "steady", "steady solver", false);
-        RefuseUnavailable(time, "tolerance", "steady solver");
         time["sources"]?.Choice("explicit", "implicit");
-        RefuseUnavailable(time, "sources", "implicit sources", "explicit");
+        if (IsSteady)
+            RefuseKeysOfTime();
+        else
+            RefuseUnavailable(time, "sources", "implicit sources", "explicit");
+        if (!IsSteady && time["tolerance"] is { } tolerance)
+            throw tolerance.Error("'time.tolerance' applies only to a steady run.", "Remove it, or put steady = true in place of 'end'.");
         return new TimeStepping
         {
             Integrator = time["integrator"]?.Text,
@@ -44,8 +50,10 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
         RefuseUnavailable(output, "maps", "maps");
         RefuseUnavailable(output, "integrals", "integrals of the user's own");
 
-        Setting end = time.Require("end", "1.0");
-        var plan = new RunPlan(end.Is(0.0) ? 0 : scope.Positive(end));
+        Setting? end = IsSteady ? null : time.Require("end", "1.0 (or steady = true)");
+        RunPlan plan = end is not null
+            ? new(end.Is(0.0) ? 0 : scope.Positive(end))
+            : new(0) { Snapshots = 1, Tolerance = time["tolerance"] is { } given ? scope.Positive(given) : SteadySolver.DefaultTolerance };
         return plan with
         {
             MaxSteps = time["max_steps"] is { } steps ? scope.Integer(steps, 0) : plan.MaxSteps,
@@ -54,6 +62,21 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
             Probes = output.Table("probes").Entries.ToDictionary(probe => probe.Key, probe => scope.Point(probe.Value)),
             Lines = output.Table("lines").Entries.ToDictionary(line => line.Key, line => Line(line.Key, line.Value)),
         };
+    }
+
+    private void RefuseKeysOfTime()
+    {
+        const string OwnSteps = "the solver chooses its own steps";
+        (Setting? Key, string Reason)[] keys =
+        [
+            (time["end"], "it ends when its residual reaches 'tolerance'"),
+            (time["cfl"], OwnSteps),
+            (time["step"], OwnSteps),
+            (time["integrator"], OwnSteps),
+            (output["probe_interval"], "no time passes, and probes are written at every step"),
+        ];
+        foreach ((Setting? key, string reason) in keys.Where(entry => entry.Key is not null))
+            throw key!.Error($"'{key.Key}' does not apply to a steady run: {reason}.", "Remove it, or remove steady = true.");
     }
 
     private SampleLine Line(string name, Setting line)

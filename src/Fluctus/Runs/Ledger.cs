@@ -9,12 +9,13 @@ internal sealed class Ledger
 {
     private readonly BalanceLaw law;
     private readonly Stepper stepper;
+    private readonly Func<long> steps;
     private readonly double[] carried;
     private long recordedStep;
 
-    public Ledger(BalanceLaw law, Stepper stepper)
+    public Ledger(BalanceLaw law, Stepper stepper, Func<long> steps)
     {
-        (this.law, this.stepper, carried) = (law, stepper, new double[law.Count]);
+        (this.law, this.stepper, this.steps, carried) = (law, stepper, steps, new double[law.Count]);
         First = Last = stepper.Measure();
         Production = First.Balances.GroupBy(balance => balance.Name).ToDictionary(
             group => group.Key, group => (group.Min(balance => balance.Production), group.Max(balance => balance.Production)));
@@ -26,7 +27,7 @@ internal sealed class Ledger
 
     public double LastTime { get; private set; }
 
-    public long StepsSinceRecord => stepper.Steps - recordedStep;
+    public long StepsSinceRecord => steps() - recordedStep;
 
     /// <summary>The extremes of each balance's unexplained rate.</summary>
     public Dictionary<string, (double Min, double Max)> Production { get; }
@@ -41,13 +42,19 @@ internal sealed class Ledger
             carried[row] += (stepper.Time - LastTime) * (Last.AbsoluteFluxes[row] + now.AbsoluteFluxes[row]) / 2;
         foreach (BalanceReading balance in now.Balances)
             Production[balance.Name] = (Math.Min(Production[balance.Name].Min, balance.Production), Math.Max(Production[balance.Name].Max, balance.Production));
-        (Last, LastTime, recordedStep) = (now, stepper.Time, stepper.Steps);
+        (Last, LastTime, recordedStep) = (now, stepper.Time, steps());
     }
 
     /// <summary>At the last record.</summary>
-    public Dictionary<string, double> ConservationErrors() => Enumerable.Range(0, law.Count).Where(law.IsConservative).ToDictionary(
-        row => law.Variables[row].Name!,
-        row => Math.Max(Math.Max(First.AbsoluteIntegrals[row], Last.AbsoluteIntegrals[row]), carried[row]) is var scale and not 0
-            ? Math.Abs(Last.Integrals[row] - First.Integrals[row] - stepper.Gains[row]) / scale
-            : 0);
+    public Dictionary<string, double> ConservationErrors() => Relative(
+        row => Last.Integrals[row] - First.Integrals[row] - stepper.Gains[row],
+        row => Math.Max(Math.Max(First.AbsoluteIntegrals[row], Last.AbsoluteIntegrals[row]), carried[row]));
+
+    /// <summary>A steady state's net inflows, over its fluxes or, where little flows, its contents per crossing of the mesh.</summary>
+    public Dictionary<string, double> Imbalances(double[] inflows, int stepsAcross) => Relative(
+        row => inflows[row], row => Math.Max(Last.AbsoluteFluxes[row], Last.AbsoluteIntegrals[row] / (stepsAcross * stepper.StableStep)));
+
+    private Dictionary<string, double> Relative(Func<int, double> error, Func<int, double> scale) =>
+        Enumerable.Range(0, law.Count).Where(law.IsConservative)
+            .ToDictionary(row => law.Variables[row].Name!, row => scale(row) == 0 ? 0 : Math.Abs(error(row)) / scale(row));
 }

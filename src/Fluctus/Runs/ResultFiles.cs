@@ -51,10 +51,16 @@ internal sealed partial class ResultFiles : IDisposable
         IEnumerable<string> totals = balances.Select((balance, i) => balances.Count(other => other.Name == balance.Name) == 1
             ? balance.Name
             : $"{balance.Name}.{balances[..(i + 1)].Count(other => other.Name == balance.Name)}");
-        history = new CsvWriter(PathOf("history.csv"), ["t", .. simulation.Law.Variables.Select(variable => variable.Name!), .. totals]);
+        IEnumerable<string> variables = simulation.Law.Variables.Select(variable => variable.Name!);
+        history = new CsvWriter(PathOf("history.csv"), ["t", .. variables, .. totals, .. Residual.Select(_ => "residual")]);
         if (gauges.Probes.Count > 0)
             probes = new CsvWriter(PathOf("probes.csv"), ["t", .. from probe in gauges.Probes.Keys from name in simulation.Quantities.Names select $"{probe}.{name}"]);
     }
+
+    /// <summary>No time passes in a steady run, so its files count steps instead.</summary>
+    private double Clock => simulation.Steady?.Steps ?? simulation.Time;
+
+    private double[] Residual => simulation.Residual is { } residual ? [residual] : [];
 
     public string PathOf(string name) => Path.Combine(folder, name);
 
@@ -66,7 +72,7 @@ internal sealed partial class ResultFiles : IDisposable
         writtenSteps.History = simulation.Steps;
         simulation.Ledger.Record();
         Measurement now = simulation.Ledger.Last;
-        history.WriteRow([simulation.Time, .. now.Integrals, .. now.Balances.Select(balance => balance.Total)]);
+        history.WriteRow([Clock, .. now.Integrals, .. now.Balances.Select(balance => balance.Total), .. Residual]);
         history.Flush();
         probes?.Flush();
     }
@@ -77,16 +83,16 @@ internal sealed partial class ResultFiles : IDisposable
             return;
         writtenSteps.Probes = simulation.Steps;
         Solution solution = simulation.Solution;
-        probes.WriteRow([simulation.Time, .. gauges.Probes.Values.SelectMany(point => sampler.Evaluate(solution, point))]);
+        probes.WriteRow([Clock, .. gauges.Probes.Values.SelectMany(point => sampler.Evaluate(solution, point))]);
     }
 
     public void WriteSnapshot()
     {
-        if (snapshots.Count > 0 && snapshots[^1].Time == simulation.Time)
+        if (snapshots.Count > 0 && snapshots[^1].Time == Clock)
             return;
         string name = string.Create(CultureInfo.InvariantCulture, $"solution-{snapshots.Count:0000}.vtu");
         simulation.WriteVtu(PathOf(name));
-        snapshots.Add((simulation.Time, name));
+        snapshots.Add((Clock, name));
         PvdFile.Write(PathOf("solution.pvd"), snapshots);
     }
 

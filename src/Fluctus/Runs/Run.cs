@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Fluctus.Stepping;
+using Fluctus.Stepping.Steady;
 
 namespace Fluctus.Runs;
 
@@ -14,6 +15,9 @@ internal sealed class Run
 
     private readonly RunPlan plan;
     private readonly Gauges gauges;
+    private readonly Schedule snapshots;
+    private readonly Schedule probes;
+    private readonly Stopwatch solving = new();
 
     /// <summary>Refuses a plan that does not fit the mesh. It writes nothing.</summary>
     public Run(Simulation simulation, RunPlan plan)
@@ -21,6 +25,13 @@ internal sealed class Run
         (Simulation, this.plan, gauges) = (simulation, plan, new Gauges(simulation.Space, plan));
         foreach (string name in gauges.Lines.Where(line => line.Value.Length == 0).Select(line => line.Key))
             simulation.Warn($"No point of the line '{name}' is inside the mesh.");
+        snapshots = new Schedule(plan.Snapshots > 0 ? plan.End / plan.Snapshots : null, plan.End);
+        probes = new Schedule(plan.Probes.Count > 0 ? plan.ProbeInterval : null, plan.End);
+        if (plan.Tolerance is not { } tolerance)
+            return;
+        simulation.BeginSteady(tolerance);
+        if (plan.Snapshots > 1)
+            simulation.Warn($"A steady run writes its first and last states, not {plan.Snapshots} snapshots.");
     }
 
     public Simulation Simulation { get; }
@@ -29,35 +40,30 @@ internal sealed class Run
 
     public double SetupSeconds { get; init; }
 
-    /// <summary>The part of the run that is done, from 0 to 1.</summary>
-    public double Progress => Math.Max(plan.End > 0 ? Simulation.Time / plan.End : 1, (double)Simulation.Steps / plan.MaxSteps);
+    /// <summary>The part of the run that is done, from 0 to 1. For a steady run it is the part of the digits.</summary>
+    public double Progress => Math.Max((double)Simulation.Steps / plan.MaxSteps,
+        plan.Tolerance is { } tolerance ? Math.Log(Simulation.Residual!.Value, tolerance) : plan.End > 0 ? Simulation.Time / plan.End : 1);
+
+    private bool IsDone => plan.Tolerance is { } tolerance ? Simulation.Residual <= tolerance : Simulation.Time >= plan.End;
 
     public Summary Execute(string folder, Action? afterStep = null, CancellationToken interruption = default)
     {
-        Stopwatch total = Stopwatch.StartNew(), solving = new();
+        Stopwatch total = Stopwatch.StartNew();
         using var files = new ResultFiles(Simulation, gauges, folder);
-        (RunStatus status, string? reason) = (RunStatus.Finished, null);
+        (RunStatus status, string? reason) = (plan.Tolerance is null ? RunStatus.Finished : RunStatus.Converged, null);
         try
         {
-            var snapshots = new Schedule(plan.Snapshots > 0 ? plan.End / plan.Snapshots : null, plan.End);
-            var probes = new Schedule(plan.Probes.Count > 0 ? plan.ProbeInterval : null, plan.End);
             WriteState(files, plan.Snapshots > 0);
-            while (Simulation.Time < plan.End && Simulation.Steps < plan.MaxSteps && !interruption.IsCancellationRequested)
+            while (!IsDone && Simulation.Steps < plan.MaxSteps && !interruption.IsCancellationRequested)
             {
-                solving.Start();
-                Simulation.Step(Math.Min(snapshots.Next, probes.Next), plan.End);
-                solving.Stop();
-                if (probes.IsDue(Simulation.Time) || plan.ProbeInterval is null)
-                    files.WriteProbes();
-                bool isSnapshot = snapshots.IsDue(Simulation.Time);
-                if (isSnapshot)
-                    files.WriteSnapshot();
-                if (isSnapshot || IsRecordDue())
-                    files.WriteHistory();
+                if (Simulation.Steady is { } solver)
+                    StepTowardSteadyState(solver, files);
+                else
+                    StepInTime(files);
                 afterStep?.Invoke();
             }
 
-            if (Simulation.Time < plan.End)
+            if (!IsDone)
                 status = interruption.IsCancellationRequested ? RunStatus.Interrupted : RunStatus.Stopped;
         }
         catch (SolutionException failure)
@@ -80,6 +86,28 @@ internal sealed class Run
         files.WriteHistory();
         if (withSnapshot)
             files.WriteSnapshot();
+    }
+
+    private void StepInTime(ResultFiles files)
+    {
+        solving.Start();
+        Simulation.Step(Math.Min(snapshots.Next, probes.Next), plan.End);
+        solving.Stop();
+        if (probes.IsDue(Simulation.Time) || plan.ProbeInterval is null)
+            files.WriteProbes();
+        bool isSnapshot = snapshots.IsDue(Simulation.Time);
+        if (isSnapshot)
+            files.WriteSnapshot();
+        if (isSnapshot || IsRecordDue())
+            files.WriteHistory();
+    }
+
+    private void StepTowardSteadyState(SteadySolver solver, ResultFiles files)
+    {
+        solving.Start();
+        solver.Step();
+        solving.Stop();
+        WriteState(files, withSnapshot: false);
     }
 
     private bool IsRecordDue()

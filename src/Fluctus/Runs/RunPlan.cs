@@ -1,9 +1,12 @@
 namespace Fluctus.Runs;
 
 /// <summary>How far a run goes, and what it writes.</summary>
-/// <param name="End">The final time.</param>
+/// <param name="End">The final time; 0 for a steady run.</param>
 internal sealed record RunPlan(double End)
 {
+    /// <summary>The residual at which a steady run has converged; null for a run in time.</summary>
+    public double? Tolerance { get; init; }
+
     public long MaxSteps { get; init; } = long.MaxValue;
 
     /// <summary>Evenly spaced, after the initial one.</summary>
@@ -27,6 +30,7 @@ internal sealed record SampleLine(double[] From, double[] To, int Count)
 internal enum RunStatus
 {
     Finished,
+    Converged,
     Stopped,
     Interrupted,
     Failed,

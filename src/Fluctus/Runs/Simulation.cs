@@ -4,6 +4,7 @@ using Fluctus.Meshes;
 using Fluctus.Parallel;
 using Fluctus.Schemes;
 using Fluctus.Stepping;
+using Fluctus.Stepping.Steady;
 using Fluctus.Symbolics;
 
 namespace Fluctus.Runs;
@@ -15,6 +16,7 @@ public sealed class Simulation : IDisposable
     private const int FewestStepsWithChangingData = 25;
 
     private readonly ThreadTeam team;
+    private readonly TimeStepping stepping;
     private readonly double[] corners;
     private readonly List<string> warnings = [];
 
@@ -29,12 +31,12 @@ public sealed class Simulation : IDisposable
         if (threads is < 1 or > 4096)
             throw new InputException($"{threads} threads cannot be used.", "Choose 1 or more, up to the number of cores.");
         (scheme, time, team) = (scheme ?? new(), time ?? new(), new ThreadTeam(threads ?? Environment.ProcessorCount));
-        corners = [.. problem.Corners.Order()];
+        (stepping, corners) = (time, [.. problem.Corners.Order()]);
         try
         {
             Discretisation = SchemeFactory.Create(problem, scheme, time.Relaxation, team, warnings);
             Stepper = new Stepper(Discretisation, time);
-            Ledger = new Ledger(Law, Stepper);
+            Ledger = new Ledger(Law, Stepper, () => Steps);
             Quantities = new Quantities(Discretisation.Model);
             if (Stepper.PlannedStep > Stepper.StableStep)
                 warnings.Add($"The step {Wording.Number(Stepper.PlannedStep)} is longer than {Wording.Number(Stepper.StableStep)}, which is known to be stable.");
@@ -49,8 +51,11 @@ public sealed class Simulation : IDisposable
     /// <summary>The time of the current state.</summary>
     public double Time => Stepper.Time;
 
-    /// <summary>The number of steps taken.</summary>
-    public long Steps => Stepper.Steps;
+    /// <summary>The number of steps taken, in time and toward a steady state.</summary>
+    public long Steps => Stepper.Steps + (Steady?.Steps ?? 0);
+
+    /// <summary>The L1 norm of the steady residual over that of its terms; null before <see cref="SolveSteady"/>.</summary>
+    public double? Residual => Steady?.Residual;
 
     /// <summary>What is doubtful about the problem, but does not stop it.</summary>
     public IReadOnlyList<string> Warnings => warnings;
@@ -58,6 +63,10 @@ public sealed class Simulation : IDisposable
     internal Discretisation Discretisation { get; }
 
     internal Stepper Stepper { get; }
+
+    internal SteadySolver? Steady { get; private set; }
+
+    internal long Evaluations => Stepper.Evaluations + (Steady?.Evaluations ?? 0);
 
     internal Ledger Ledger { get; }
 
@@ -86,6 +95,21 @@ public sealed class Simulation : IDisposable
         }
     }
 
+    /// <summary>Replaces the state by a steady one, and shows the observer each iterate. No steps in time can follow.</summary>
+    /// <param name="tolerance">The <see cref="Residual"/> to reach.</param>
+    /// <param name="observer">Called after each step.</param>
+    /// <exception cref="InputException">The problem's data changes in time, or a setting cannot apply.</exception>
+    /// <exception cref="SolutionException">The residual has stalled. The simulation keeps the state that had the lowest.</exception>
+    public void SolveSteady(double tolerance = SteadySolver.DefaultTolerance, Action<Simulation>? observer = null)
+    {
+        SteadySolver solver = BeginSteady(tolerance);
+        while (!(solver.Residual <= tolerance))
+        {
+            solver.Step();
+            observer?.Invoke(this);
+        }
+    }
+
     /// <summary>A variable, quantity or field at a point.</summary>
     public double Sample(string name, params IReadOnlyList<double> point) => Sample(Quantities.Find(name), point);
 
@@ -108,11 +132,14 @@ public sealed class Simulation : IDisposable
         return Quantities.Errors.Keys.Select((name, i) => (name, new ErrorNorms(sums[3 * i].Sum, Math.Sqrt(sums[3 * i + 1].Sum), sums[3 * i + 2].Max))).ToDictionary();
     }
 
-    /// <summary>For each conservative equation, the relative change of its integral that boundaries and sources do not explain.</summary>
+    /// <summary>
+    /// For each conservative equation, the relative change of its integral that boundaries and sources do not explain.
+    /// A steady state has no change, so there it is what they add, net and relative.
+    /// </summary>
     public IReadOnlyDictionary<string, double> ConservationErrors()
     {
         Ledger.Record();
-        return Ledger.ConservationErrors();
+        return Steady is null ? Ledger.ConservationErrors() : Ledger.Imbalances(Steady.Inflows(), Steady.StepsAcross);
     }
 
     /// <summary>Writes all quantities on high-order cells, for ParaView.</summary>
@@ -124,12 +151,24 @@ public sealed class Simulation : IDisposable
     /// <summary><paramref name="horizon"/> is the end of the whole run.</summary>
     internal void Step(double until, double horizon)
     {
+        if (Steady is not null)
+            throw new InvalidOperationException("Steps in time cannot follow a steady solve. Make a new simulation for them.");
         if (!(until > Time) || double.IsInfinity(until))
             throw new ArgumentOutOfRangeException(nameof(until), until, "The time must be finite, and later than the current one.");
         int found = Array.BinarySearch(corners, Time + 1e-12 * until);
         int next = found < 0 ? ~found : found + 1;
         bool mustLook = Discretisation.Model.DependsOnTime || double.IsInfinity(Stepper.StableStep);
         Stepper.Step(next < corners.Length && corners[next] < until * (1 - 1e-12) ? corners[next] : until, mustLook ? horizon / FewestStepsWithChangingData : horizon);
+    }
+
+    internal SteadySolver BeginSteady(double tolerance)
+    {
+        SteadyChecks.Require(Discretisation.Model, stepping, tolerance);
+        if (Steady is not null)
+            return Steady;
+        Steady = new SteadySolver(Discretisation, Stepper.State);
+        warnings.AddRange(SteadyChecks.Doubts(Discretisation.Model, Steady));
+        return Steady;
     }
 
     internal void Warn(string warning) => warnings.Add(warning);

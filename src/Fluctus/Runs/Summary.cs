@@ -31,8 +31,10 @@ internal sealed record Summary(RunStatus Status, string? Reason, Simulation Simu
         if (Reason is not null)
             json.WriteString("reason", Reason);
         Numbers(
-            ("time", Simulation.Time), ("steps", Simulation.Steps), ("rhs_evaluations", Simulation.Stepper.Evaluations),
+            ("time", Simulation.Time), ("steps", Simulation.Steps), ("rhs_evaluations", Simulation.Evaluations),
             ("elements", Simulation.Space.Mesh.ElementCount), ("nodes", Simulation.Discretisation.Unknowns), ("threads", Simulation.Threads), ("ranks", 1));
+        if (Simulation.Residual is { } residual)
+            Numbers(("residual", residual));
         Table("seconds", () => Numbers(("setup", Seconds.Setup), ("solve", Seconds.Solve), ("output", Seconds.Output)));
         if (Errors.Count > 0)
             Tables("errors", Errors.Select(e => (e.Key, ((string, double)[])[("l1", e.Value.L1), ("l2", e.Value.L2), ("linf", e.Value.Linf)])));

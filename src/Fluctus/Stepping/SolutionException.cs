@@ -6,6 +6,11 @@ public sealed class SolutionException : Exception
     internal SolutionException(double time, string cause, string remedy, IReadOnlyList<double>? place = null)
         : base($"The solution failed at t = {Wording.Number(time)}: {cause}.\n  {remedy}") => (Time, Place) = (time, place);
 
+    internal SolutionException(string cause, string remedy)
+        : base($"{cause}\n  {remedy}")
+    {
+    }
+
     /// <summary>The time of the last good state.</summary>
     public double Time { get; }
 

@@ -122,6 +122,8 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
     public override Solution View(RowBuffer state, double time) => new(Space, law.State, state, time);
 
+    public override ISteadyProblem AsSteadyProblem(RowBuffer state) => new DgSteadyProblem(this, residual, state);
+
     public override Violation? FindViolation(RowBuffer state)
     {
         (string, bool)[] demands = [.. law.Variables.Select(q => (q.Name!, false)), .. InputChecks.PositiveNames(law.System).Select(name => (name, true))];

@@ -1,0 +1,187 @@
+using System.Runtime.CompilerServices;
+using Fluctus.Kernels;
+using Fluctus.Meshes;
+
+namespace Fluctus.Schemes.Discontinuous;
+
+/// <summary>DG's steady equations: minus the rate that a time step would use, times a diagonal mass. Each element is a block.</summary>
+internal sealed class DgSteadyProblem : ISteadyProblem
+{
+    /// <summary>The local step times the spectral bound. SSPRK3 is stable up to √3 in every direction.</summary>
+    private const double Reach = 1.5;
+
+    /// <summary>The least speed that sets a local step, over the largest, since waves may arrive where nothing moves yet.</summary>
+    private const double Stillness = 0.05;
+
+    private readonly Discretisation scheme;
+    private readonly DgResidual parts;
+    private readonly Space space;
+    private readonly int count;
+    private readonly StageJob job;
+    private readonly RowBuffer traces;
+    private readonly int[] firstBlock;
+
+    /// <summary>Each element's Jacobian, at its centre.</summary>
+    private readonly double[] volumes;
+
+    public DgSteadyProblem(Discretisation scheme, DgResidual parts, RowBuffer state)
+    {
+        (this.scheme, this.parts, space, count) = (scheme, parts, scheme.Space, scheme.Model.Law.Count);
+        (RowBuffer own, RowBuffer rate, traces) = (space.NewState(state.Width), space.NewState(count), parts.Faces.NewBuffer());
+        state.Values.CopyTo(own.Values);
+
+        // A stage tests the state that its update leaves, so this one has an update that changes nothing.
+        var keep = new Kernel(Common.Clock, Port.In(), Port.In(), Port.In(), Port.In(), Port.In());
+        job = new StageJob(own, rate) { Rate = rate, Update = keep, Surveys = true, NeedsStepBound = false };
+
+        firstBlock = Offsets(space.Batches.Select(batch => batch.Live));
+        int[] cells = [.. space.Batches.SelectMany(batch => batch.Cells[..batch.Live])];
+        BlockStarts = Offsets(cells.Select(cell => space.SeatOf(cell).Batch.Block.Nodes * count));
+        int BlockOf(int cell) => firstBlock[space.SeatOf(cell).Batch.Number] + space.SeatOf(cell).Lane;
+        Couplings = [.. cells.Select(cell => space.Topology.Cells[cell].Shape.Faces.Select((_, face) => space.Topology[cell, face])
+            .Where(link => !link.IsBoundary).Select(link => link.Cell).Append(cell).Distinct().Select(BlockOf).ToArray())];
+
+        volumes = new double[cells.Length];
+        new Sampler(space, [], [new GeometrySymbols(space.Dimension).Jacobian], space.Centre).Visit(
+            Solution.Empty(space), (batch, _, values) => values.Span(1)[..batch.Live].CopyTo(volumes.AsSpan(firstBlock[batch.Number])));
+    }
+
+    public int[] BlockStarts { get; }
+
+    public int[][] Couplings { get; }
+
+    public void Pack(RowBuffer state, Span<double> unknowns) => Pack(state, unknowns, asResidual: false);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Unpack(ReadOnlySpan<double> unknowns, RowBuffer state)
+    {
+        (int lanes, int width) = (Lanes.Count, state.Width);
+        foreach (Batch batch in space.Batches)
+        {
+            int nodes = batch.Block.Nodes;
+            Span<double> rows = batch.Of(state).Span(nodes * width);
+            for (int lane = 0; lane < lanes; lane++)
+            {
+                int next = BlockStarts[firstBlock[batch.Number] + Math.Min(lane, batch.Live - 1)];
+                for (int node = 0; node < nodes; node++)
+                {
+                    for (int variable = 0; variable < count; variable++)
+                        rows[(node * width + variable) * lanes + lane] = unknowns[next++];
+                }
+            }
+        }
+    }
+
+    public bool Residual(ReadOnlySpan<double> unknowns, Span<double> residual)
+    {
+        Unpack(unknowns, job.Current);
+        scheme.BeginStep();
+        scheme.Load(job.Current, 0, isWary: true);
+        scheme.Evaluate(job);
+        Pack(job.Rate!, residual, asResidual: true);
+        return scheme.IsAdmissible;
+    }
+
+    public double Survey(ReadOnlySpan<double> unknowns, Span<double> inertia)
+    {
+        Unpack(unknowns, job.Current);
+        double[] bounds = new double[volumes.Length], terms = new double[volumes.Length];
+        space.ForEachBatch(batch => parts.Trace(batch, batch.Of(job.Current), traces));
+        space.ForEachBatch(batch => Survey(batch, bounds.AsSpan(firstBlock[batch.Number], batch.Live), terms.AsSpan(firstBlock[batch.Number], batch.Live)));
+
+        // The polynomial of a limited element may have no wave speed and no flux.
+        double Length(int block) => Math.Pow(volumes[block], 1.0 / space.Dimension);
+        double fastest = bounds.Select((bound, block) => bound * Length(block)).Where(speed => speed > 0 && double.IsFinite(speed)).DefaultIfEmpty(1).Max();
+        foreach (Batch batch in space.Batches)
+        {
+            for (int block = firstBlock[batch.Number]; block < firstBlock[batch.Number + 1]; block++)
+            {
+                double bound = double.IsFinite(bounds[block]) ? Math.Max(bounds[block], Stillness * fastest / Length(block)) : fastest / Length(block);
+                for (int node = 0; node < batch.Block.Nodes; node++)
+                    inertia.Slice(BlockStarts[block] + node * count, count).Fill(volumes[block] * batch.Block.Basis.Mass[node] * bound / Reach);
+            }
+        }
+
+        return terms.Zip(volumes, (size, volume) => size * volume).Where(double.IsFinite).Sum();
+    }
+
+    private static int[] Offsets(IEnumerable<int> sizes)
+    {
+        int total = 0;
+        return [0, .. sizes.Select(size => total += size)];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Pack(RowBuffer source, Span<double> target, bool asResidual)
+    {
+        (int lanes, int width, int next) = (Lanes.Count, source.Width, 0);
+        foreach (Batch batch in space.Batches)
+        {
+            double[] mass = batch.Block.Basis.Mass;
+            Span<double> rows = batch.Of(source).Span(mass.Length * width);
+            for (int lane = 0; lane < batch.Live; lane++)
+            {
+                for (int node = 0; node < mass.Length; node++)
+                {
+                    double factor = asResidual ? -volumes[firstBlock[batch.Number] + lane] * mass[node] : 1;
+                    for (int variable = 0; variable < count; variable++)
+                        target[next++] = factor * rows[(node * width + variable) * lanes + lane];
+                }
+            }
+        }
+    }
+
+    /// <summary>Finds each element's spectral bound, and the size of the terms in its rate.</summary>
+    private void Survey(Batch batch, Span<double> bounds, Span<double> terms)
+    {
+        using Scratch scratch = Scratch.Open();
+        BatchWork work = parts.Begin(batch, job.Clock, batch.Of(job.Current), traces, scratch);
+        Rows speeds = parts.StepBound.Speeds(work), bound = scratch.Totals(1), stiffness = scratch.Totals(1);
+        parts.StepBound.Add(work, speeds, bound);
+        bound.Span(1)[..batch.Live].CopyTo(bounds);
+
+        // The terms within a product or a source cancel before they are seen, but the state times their stiffness has their size.
+        parts.StepBound.Add(work, scheme.Model.Law.HasProducts ? speeds : scratch.Totals(1), stiffness);
+        AddSizes(batch, work.State, stiffness, terms);
+
+        // With no lane quiet, the load has no correction. Less the volume term, it is what the faces' absolute fluxes contribute.
+        work.Quiet = scratch.Totals(1);
+        Rows faceSums = parts.CrossFaces(work, scratch.Totals(64)), faces = work.Load;
+        Span<double> losses = work.Losses.Span(work.Layout.Count * count);
+        foreach (ref double loss in losses)
+            loss = Math.Abs(loss);
+        parts.Assemble(work, faceSums);
+        losses.Clear();
+        Rows volume = work.Load = scratch.Take(work.Nodes, count);
+        parts.Assemble(work, faceSums);
+        Span<double> lifted = faces.Span(work.Nodes * count), inner = volume.Span(work.Nodes * count);
+        for (int i = 0; i < lifted.Length; i++)
+            lifted[i] -= inner[i];
+        Rows sources = work.Load = scratch.Totals(work.Nodes * count).WithWidth(count);
+        parts.Sources.AddSpread(work, work.Quiet, scratch.Totals(count));
+        foreach (Rows load in (ReadOnlySpan<Rows>)[faces, volume, sources])
+        {
+            parts.Mass.Apply(batch, load);
+            AddSizes(batch, load, batch.LiveLanes, terms);
+        }
+
+        if (!parts.Sources.HasPoints(batch))
+            return;
+        work.Load.Span(work.Nodes * count).Clear();
+        parts.Sources.AddPoints(work, parts.Mass, scratch.Totals(count));
+        AddSizes(batch, work.Load, batch.LiveLanes, terms);
+    }
+
+    private void AddSizes(Batch batch, Rows coefficients, Rows factors, Span<double> sizes)
+    {
+        double[] mass = batch.Block.Basis.Mass;
+        for (int node = 0; node < mass.Length; node++)
+        {
+            for (int variable = 0; variable < count; variable++)
+            {
+                for (int lane = 0; lane < sizes.Length; lane++)
+                    sizes[lane] += factors[0, 0, lane] * mass[node] * Math.Abs(coefficients[node, variable, lane]);
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+using System.Runtime.CompilerServices;
+
+namespace Fluctus.Stepping.Steady;
+
+/// <summary>
+/// The Jacobian by finite differences. Blocks that share no equation get one colour and are perturbed together,
+/// so the number of residuals that it takes does not grow with the mesh.
+/// </summary>
+internal sealed class ColouredJacobian
+{
+    private readonly Colour[] colours;
+    private readonly double[] direction;
+    private readonly double[] slope;
+
+    public ColouredJacobian(int[] starts, int[][] couplings)
+    {
+        (Matrix, direction, slope) = (new BlockMatrix(starts, couplings), new double[starts[^1]], new double[starts[^1]]);
+        int[] colourOf = Paint(couplings);
+        colours = [.. Enumerable.Range(0, couplings.Length).GroupBy(block => colourOf[block]).OrderBy(group => group.Key)
+            .Select(group => new Colour([.. group], group.Max(Matrix.Size), []))];
+        for (int row = 0; row < couplings.Length; row++)
+        {
+            int column = 0;
+            foreach (int block in Matrix.Couplings[row])
+            {
+                colours[colourOf[block]].Entries.Add((row, column, Matrix.Size(block)));
+                column += Matrix.Size(block);
+            }
+        }
+
+        Cost = colours.Sum(colour => colour.Width);
+    }
+
+    /// <summary>In the scaled variables of the last <see cref="Update"/>.</summary>
+    public BlockMatrix Matrix { get; }
+
+    /// <summary>The residuals that an update takes.</summary>
+    public int Cost { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Update(Linearisation point)
+    {
+        foreach (Colour colour in colours)
+        {
+            for (int k = 0; k < colour.Width; k++)
+            {
+                Array.Clear(direction);
+                foreach (int block in colour.Blocks)
+                {
+                    if (k < Matrix.Size(block))
+                        direction[Matrix.Start(block) + k] = 1;
+                }
+
+                point.Differentiate(direction, slope);
+                foreach ((int row, int column, int width) in colour.Entries)
+                {
+                    if (k < width)
+                        slope.AsSpan(Matrix.Start(row), Matrix.Size(row)).CopyTo(Matrix.Panel(row)[((column + k) * Matrix.Size(row))..]);
+                }
+            }
+        }
+    }
+
+    /// <summary>Gives each block the first colour that none of its equations has seen yet.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int[] Paint(int[][] couplings)
+    {
+        List<int>[] readers = [.. couplings.Select(row => new List<int>(row.Length))];
+        for (int row = 0; row < couplings.Length; row++)
+        {
+            foreach (int block in couplings[row])
+                readers[block].Add(row);
+        }
+
+        int[] colourOf = new int[couplings.Length], barredFor = [.. Enumerable.Repeat(-1, couplings.Length)];
+        for (int block = 0; block < couplings.Length; block++)
+        {
+            foreach (int row in readers[block])
+            {
+                foreach (int rival in couplings[row])
+                {
+                    if (rival < block)
+                        barredFor[colourOf[rival]] = block;
+                }
+            }
+
+            colourOf[block] = barredFor.AsSpan().IndexOfAnyExcept(block);
+        }
+
+        return colourOf;
+    }
+
+    /// <summary>Blocks, the size of the largest, and where they stand in the panels.</summary>
+    private sealed record Colour(int[] Blocks, int Width, List<(int Row, int Column, int Width)> Entries);
+}

@@ -1,0 +1,48 @@
+namespace Fluctus.Stepping.Steady;
+
+/// <summary>Explicit steps in pseudo-time, each unknown at its own stable pace. They are slow, but need no derivative and no matrix.</summary>
+internal sealed class Marching(Iterate iterate)
+{
+    public const int StepsAtOnce = 25;
+    private const double SlowestPace = 1e-3;
+
+    /// <summary>The share of the step's start in each stage of SSPRK3. Forward Euler is unstable with DG.</summary>
+    private static readonly double[] Shares = [0, 0.75, 1.0 / 3];
+
+    private double pace = 1;
+
+    /// <summary>False if no step is short enough to keep the state admissible.</summary>
+    public bool Advance()
+    {
+        pace = Math.Min(1, 1.25 * pace);
+        for (int step = 0; step < StepsAtOnce; step++)
+        {
+            while (!TryStep())
+            {
+                if (pace < SlowestPace)
+                    return false;
+                pace /= 2;
+            }
+
+            iterate.Accept();
+        }
+
+        return true;
+    }
+
+    private bool TryStep()
+    {
+        (double[] start, double[] inertia, double[] trial) = (iterate.Unknowns, iterate.Inertia, iterate.Trial);
+        (double[] state, double[] residual) = (start, iterate.Residual);
+        foreach (double share in Shares)
+        {
+            for (int i = 0; i < trial.Length; i++)
+                trial[i] = start[i] + (1 - share) * (state[i] - start[i] - pace * residual[i] / inertia[i]);
+            if (!iterate.Try())
+                return false;
+            (state, residual) = (trial, iterate.TrialResidual);
+        }
+
+        return true;
+    }
+}

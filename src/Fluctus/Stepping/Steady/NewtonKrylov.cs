@@ -1,0 +1,126 @@
+using Fluctus.Schemes;
+
+namespace Fluctus.Stepping.Steady;
+
+/// <summary>
+/// Pseudo-time continuation: a step is one Newton iteration of backward Euler, <c>(I/cfl + J) Δ = -R</c> in scaled variables.
+/// The CFL number grows while the linearisation holds, so the steps turn into Newton's method for <c>R = 0</c>.
+/// </summary>
+internal sealed class NewtonKrylov
+{
+    private const double FirstCfl = 20;
+
+    /// <summary>Some pseudo-time term must stay, since the Jacobian of a closed domain is singular.</summary>
+    private const double LargestCfl = 1e8;
+    private const double LinearTolerance = 0.02;
+    private const int MostIterations = 4 * Gmres.Restart;
+    private const double ShortestStep = 0.1;
+
+    private readonly Iterate iterate;
+    private readonly Linearisation point;
+    private readonly Preconditioner preconditioner;
+    private readonly Gmres gmres;
+    private readonly double[] right;
+    private readonly double[] change;
+    private double cfl = FirstCfl;
+
+    /// <summary>The factors use no larger CFL number than this, since without a diagonal those of a central scheme are unstable.</summary>
+    private double factorCfl = LargestCfl;
+
+    /// <summary>The iterations that the preconditioner may still serve, before a new one is the cheaper choice.</summary>
+    private int credit;
+
+    public NewtonKrylov(ISteadyProblem problem, Iterate iterate, int variables)
+    {
+        (this.iterate, point) = (iterate, new Linearisation(iterate, variables));
+        (preconditioner, gmres) = (new Preconditioner(problem, point), new Gmres(iterate.Count));
+        (right, change) = (new double[iterate.Count], new double[iterate.Count]);
+    }
+
+    /// <summary>The last step was taken in full, and let the CFL number grow.</summary>
+    public bool IsGainingSpeed { get; private set; }
+
+    /// <summary>The memory for the matrix, its factors and the Krylov basis; infinite if no array can hold them.</summary>
+    public static double Bytes(ISteadyProblem problem)
+    {
+        (long columns, long entries) = BlockMatrix.Count(problem.BlockStarts, problem.Couplings);
+        return entries > Array.MaxLength ? double.PositiveInfinity : 16.0 * entries + 8.0 * columns + 8.0 * (Gmres.Restart + 12) * problem.BlockStarts[^1];
+    }
+
+    /// <summary>Starts again with short steps, from wherever the iterate now is.</summary>
+    public void Restart() => (cfl, credit) = (FirstCfl, 0);
+
+    /// <summary>False if not even a step as short as an explicit one succeeds.</summary>
+    public bool Step()
+    {
+        point.Rescale();
+        for (int i = 0; i < right.Length; i++)
+            right[i] = -point.Weights[i] * iterate.Residual[i];
+        for (bool isFresh = false; cfl >= 1;)
+        {
+            if (credit <= 0 && !isFresh)
+            {
+                preconditioner.Update();
+                (isFresh, credit) = (true, preconditioner.Cost / 2);
+            }
+
+            bool isSolved = SolveLinear(isFresh) < 0.5;
+            if (isSolved && Search() is var (length, left))
+            {
+                double before = cfl;
+                cfl = Math.Min(LargestCfl, cfl * (length < 1 ? Math.Max(length, 0.3) : Math.Clamp(0.7 / left, 1, 10)));
+                IsGainingSpeed = cfl > 1.2 * before;
+                iterate.Accept();
+                return true;
+            }
+
+            if (isSolved || isFresh)
+                cfl /= 8;
+            credit = isFresh ? credit : 0;
+        }
+
+        return false;
+    }
+
+    /// <summary>Finds the change, and returns the part of the linear residual that is left.</summary>
+    private double SolveLinear(bool isFresh)
+    {
+        double wanted = Math.Min(cfl, factorCfl);
+        if (wanted < preconditioner.Cfl / 2 || wanted > 2 * preconditioner.Cfl)
+            preconditioner.Factor(wanted);
+        (double left, int iterations) = gmres.Solve(Multiply, preconditioner.Apply, right, change, (LinearTolerance, isFresh ? MostIterations : Gmres.Restart));
+        credit -= iterations;
+        return left;
+    }
+
+    private void Multiply(double[] vector, double[] product)
+    {
+        point.Differentiate(vector, product);
+        Dense.Add(1 / cfl, vector, product);
+    }
+
+    /// <summary>
+    /// Shortens the change until the state is admissible and the residual of backward Euler falls. The steady residual
+    /// would not do, since it must be free to rise while a wave crosses the domain.
+    /// </summary>
+    private (double Length, double Left)? Search()
+    {
+        for (double length = 1; length >= ShortestStep; length /= 2)
+        {
+            if (!point.Try(length, change))
+                continue;
+            double squares = 0;
+            for (int i = 0; i < change.Length; i++)
+            {
+                double unsteady = length * change[i] / cfl + point.Weights[i] * iterate.TrialResidual[i];
+                squares += unsteady * unsteady;
+            }
+
+            double left = Math.Sqrt(squares) / Dense.Norm(right);
+            if (left < 1 - 0.05 * length)
+                return (length, left);
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,21 @@
+namespace Fluctus.Stepping.Steady;
+
+/// <summary>Relates a residual to the size of its terms, and guards against the two ways in which that ratio misleads.</summary>
+internal sealed class ResidualGauge
+{
+    private double lowest = double.PositiveInfinity;
+    private double size;
+    private double? floor;
+
+    /// <summary>Takes the L1 norms of each iterate in turn.</summary>
+    public double Read((double Residual, double Terms) norms)
+    {
+        // A state that grows without bound would seem to converge, so its terms count as larger only when the residual itself falls.
+        bool hasFallen = norms.Residual < 0.99 * lowest;
+        (lowest, size) = hasFallen ? norms : (lowest, Math.Min(size, norms.Terms));
+
+        // A state that decays to zero would never converge, since its terms vanish with its residual.
+        floor ??= 1e-6 * norms.Terms;
+        return norms.Residual == 0 ? 0 : norms.Residual / Math.Max(size, floor.Value);
+    }
+}

@@ -1,0 +1,143 @@
+using Fluctus.Kernels;
+using Fluctus.Schemes;
+
+namespace Fluctus.Stepping.Steady;
+
+/// <summary>
+/// Drives a state to a zero of the residual, in rounds: implicit steps while they make progress, then explicit marching for as long as waves
+/// need to cross the mesh a few times. A few rounds without progress are a stall. The state is loaded after every step.
+/// </summary>
+internal sealed class SteadySolver
+{
+    public const double DefaultTolerance = 1e-10;
+    private const int MostIdleSteps = 12;
+    private const int MostIdleRounds = 3;
+    private const double Progress = 0.8;
+    private const double RoundOff = 1e-14;
+
+    private readonly Discretisation scheme;
+    private readonly RowBuffer state;
+    private readonly ISteadyProblem problem;
+    private readonly Iterate iterate;
+    private readonly ResidualGauge gauge = new();
+    private readonly Marching marching;
+    private readonly Lazy<NewtonKrylov> newton;
+    private readonly double[] best;
+    private double bestResidual = double.PositiveInfinity;
+
+    /// <summary>The residual when it last fell enough to count as progress.</summary>
+    private double milestone = double.PositiveInfinity;
+    private (int Steps, int Rounds) idle;
+    private int marchesLeft;
+
+    /// <summary>If the implicit steps need more <paramref name="room"/>, in bytes, it only marches.</summary>
+    public SteadySolver(Discretisation scheme, RowBuffer state, double? room = null)
+    {
+        (this.scheme, this.state, problem) = (scheme, state, scheme.AsSteadyProblem(state));
+        iterate = new Iterate(problem);
+        (marching, best) = (new Marching(iterate), new double[iterate.Count]);
+        newton = new(() => new NewtonKrylov(problem, iterate, scheme.Model.Law.Count));
+        MatrixBytes = NewtonKrylov.Bytes(problem);
+        IsImplicit = MatrixBytes <= (room ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 3);
+        double cellsAcross = Math.Pow(scheme.Space.Mesh.ElementCount, 1.0 / scheme.Space.Dimension);
+        StepsAcross = (int)(5 * (scheme.Space.Degree + 1) * Math.Max(cellsAcross, 10));
+        marchesLeft = IsImplicit ? 0 : MarchesPerRound;
+
+        problem.Pack(state, iterate.Trial);
+        iterate.Try();
+        iterate.Accept();
+        Observe();
+    }
+
+    /// <summary>The L1 norm of the state's residual, over that of its terms.</summary>
+    public double Residual { get; private set; }
+
+    public long Steps { get; private set; }
+
+    public long Evaluations => iterate.Evaluations;
+
+    public double MatrixBytes { get; }
+
+    /// <summary>The matrix fits in memory.</summary>
+    public bool IsImplicit { get; }
+
+    public bool IsMarching => marchesLeft > 0;
+
+    /// <summary>About how many explicit steps a wave takes to cross the mesh.</summary>
+    public int StepsAcross { get; }
+
+    private int MarchesPerRound => 4 * StepsAcross / Marching.StepsAtOnce;
+
+    /// <summary>One implicit step, or a run of explicit ones.</summary>
+    /// <exception cref="SolutionException">It has stalled, and has gone back to the best state.</exception>
+    public void Step()
+    {
+        Steps++;
+        if (!IsMarching && !(idle.Steps < MostIdleSteps && newton.Value.Step()))
+            marchesLeft = MarchesPerRound;
+        if (!IsMarching)
+            idle.Steps += newton.Value.IsGainingSpeed ? 0 : 1;
+        else if (bestResidual < RoundOff)
+            throw Stall("which is round-off", "Raise 'tolerance' above it.");
+        else
+            March();
+        Observe();
+    }
+
+    /// <summary>The net rate at which boundaries and sources add to each row's integral.</summary>
+    public double[] Inflows()
+    {
+        int rows = scheme.Model.Law.Count;
+        var job = new StageJob(state, new RowBuffer(state.Points, rows));
+        job.SetClock(0, 0, weight: 1, 0);
+        scheme.BeginStep();
+        scheme.Evaluate(job);
+        return [.. Enumerable.Range(0, rows).Select(scheme.Gain)];
+    }
+
+    private void March()
+    {
+        bool isAdmissible = marching.Advance();
+        marchesLeft = isAdmissible ? marchesLeft - 1 : 0;
+        if (IsMarching)
+            return;
+        idle = (0, idle.Rounds + 1);
+        if (idle.Rounds >= MostIdleRounds)
+            throw Stall(isAdmissible ? "and further steps do not lower it" : "and further steps lead to states that are not finite or not positive", Remedy());
+        if (IsImplicit)
+            newton.Value.Restart();
+        else
+            marchesLeft = MarchesPerRound;
+    }
+
+    private void Observe()
+    {
+        Residual = gauge.Read(iterate.Survey());
+        if (Residual < bestResidual || Steps == 0)
+        {
+            bestResidual = Residual;
+            iterate.Unknowns.CopyTo(best, 0);
+        }
+
+        if (Residual < Progress * milestone)
+            (milestone, idle) = (Residual, default);
+        Publish(iterate.Unknowns);
+    }
+
+    private void Publish(double[] unknowns)
+    {
+        problem.Unpack(unknowns, state);
+        scheme.Load(state, 0, isWary: true);
+    }
+
+    private SolutionException Stall(string cause, string remedy)
+    {
+        Residual = bestResidual;
+        Publish(best);
+        return new SolutionException($"The steady solver stalled: the residual fell no lower than {Wording.Number(Residual)}, {cause}.", remedy);
+    }
+
+    private string Remedy() =>
+        "Check that the boundary conditions and sources allow a steady state, and start nearer to it. A limiter can keep a shock from settling: "
+        + "then use method = \"rd\" with jump = 0.1, or a lower degree, or accept this state by raising 'tolerance'.";
+}
