@@ -59,6 +59,9 @@ internal sealed class Basis
             new Matrix(values.ColumnCount, values.RowCount, (i, p) => values[p, i] * points.Factors[f].Weights[p] / factorMass[f][i])),
     ];
 
+    /// <summary>One factor's functions at points of that factor.</summary>
+    public Matrix Values(int factor, double[][] points) => factors[factor].Values(points);
+
     /// <summary>Every function's value at one point, or its slope along a reference axis.</summary>
     public double[] At(double[] point, int axis = -1) =>
         Product(factors.Select((_, f) => Tabulate(f, [point[Shape.Axes(f)]], axis).Row(0).ToArray()));

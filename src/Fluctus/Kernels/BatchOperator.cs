@@ -28,12 +28,23 @@ internal sealed class BatchOperator
     public void Apply(params ReadOnlySpan<Rows> arguments)
     {
         Contraction[] plan = steps.Value;
-        Span<Rows> all = stackalloc Rows[arguments.Length + 1];
-        arguments.CopyTo(all);
+        if (scratchRows == 0)
+        {
+            Apply(plan, arguments);
+            return;
+        }
+
         using Scratch scratch = Scratch.Open();
-        all[^1] = scratch.Take(2, scratchRows);
+        Span<Rows> all = stackalloc Rows[4];
+        arguments.CopyTo(all);
+        all[arguments.Length] = scratch.Take(2, scratchRows);
+        Apply(plan, all);
+    }
+
+    private static void Apply(Contraction[] plan, ReadOnlySpan<Rows> arguments)
+    {
         foreach (Contraction step in plan)
-            step.Apply(all);
+            step.Apply(arguments);
     }
 
     private static int Product(IEnumerable<int> extents) => extents.Aggregate(1, (a, b) => a * b);
@@ -51,10 +62,11 @@ internal sealed class BatchOperator
         var plan = new List<Contraction>();
 
         // Terms that act along the same single index share a pass over the data.
-        foreach (var group in terms.Where(term => Active(term).Length == 1).GroupBy(term => Active(term)[0]))
+        IEnumerable<OperatorTerm> single = terms.Where(term => Active(term).Length == 1);
+        foreach (OperatorTerm[] group in single.GroupBy(term => Active(term)[0]).SelectMany(alike => alike.Chunk(Kernel.MostPorts / 2)))
         {
-            int[] extents = [.. group.First().Factors.Select(factor => factor.ColumnCount)];
-            plan.Add(Step([.. group.Select(term => (term.Source, term.Factors[group.Key], term.Target))], extents, group.Key, filled));
+            (int factor, int[] extents) = (Active(group[0])[0], [.. group[0].Factors.Select(matrix => matrix.ColumnCount)]);
+            plan.Add(Step([.. group.Select(term => new MatrixLink(term.Source, term.Factors[factor], term.Target))], extents, factor, filled));
         }
 
         OperatorTerm[] chains = [.. terms.Where(term => Active(term).Length > 1)];
@@ -69,14 +81,14 @@ internal sealed class BatchOperator
             {
                 bool isLast = stage == order.Length - 1;
                 Slice target = isLast ? term.Target : new Slice(scratchArgument, components, stage % 2 * scratchRows);
-                plan.Add(Step([(source, term.Factors[factor], target)], extents, factor, isLast ? filled : []));
+                plan.Add(Step([new(source, term.Factors[factor], target)], extents, factor, isLast ? filled : []));
                 (source, extents[factor]) = (target, term.Factors[factor].RowCount);
             }
         }
 
         return [.. plan];
 
-        Contraction Step((Slice, Matrix, Slice)[] links, int[] extents, int factor, HashSet<Slice> known) =>
+        Contraction Step(MatrixLink[] links, int[] extents, int factor, HashSet<Slice> known) =>
             new(links, (Product(extents[..factor]), Product(extents[(factor + 1)..]), components), known, mayUnroll: !RunsOnce);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Symbolics;
 
 namespace Fluctus.Kernels;
@@ -8,6 +9,8 @@ namespace Fluctus.Kernels;
 /// <param name="Offset">Rows before the first.</param>
 internal readonly record struct Slice(int Argument, int Width, int Offset = 0);
 
+internal sealed record MatrixLink(Slice Source, Matrix Matrix, Slice Target);
+
 /// <summary>
 /// Applies matrices along one index of a product of points: <c>target[a, i, b] = Σ matrix[i, j] source[a, j, b]</c>,
 /// summed over the links that share a target. Small matrices are unrolled together, with their entries built in.
@@ -17,86 +20,89 @@ internal sealed unsafe class Contraction
     private const int LargestUnrolledMatrix = 170;
     private const int LargestUnrolledBody = 500;
 
-    private readonly int inner;
-    private readonly int outer;
-    private readonly int components;
     private readonly (Slice Slice, int Extent)[] ends;
     private readonly (DenseProduct Product, int Source, int Target)[] products = [];
     private readonly Kernel? kernel;
-    private readonly bool unrollsComponents;
-    private readonly bool mergesInner;
+    private readonly int runLength;
 
-    /// <summary><paramref name="counts"/> are those of a, b and the components. Targets among <paramref name="filled"/> are added to.</summary>
-    public Contraction(
-        (Slice Source, Matrix Matrix, Slice Target)[] links, (int Inner, int Outer, int Components) counts, ISet<Slice> filled, bool mayUnroll)
+    /// <summary>For each call, and in it for each end: the argument, and the view's offset and stride in rows.</summary>
+    private readonly (int Argument, int Offset, int Stride)[] views;
+
+    /// <summary><paramref name="counts"/> are those of a, b and the components. Targets in <paramref name="filled"/> are added to.</summary>
+    public Contraction(MatrixLink[] links, (int Inner, int Outer, int Components) counts, ISet<Slice> filled, bool mayUnroll)
     {
-        (inner, outer, components) = counts;
-        (Slice, int)[] sources = [.. links.Select(link => (link.Source, link.Matrix.ColumnCount)).Distinct()];
+        (int inner, int outer, int components) = counts;
+        (Slice Slice, int Extent)[] sources = [.. links.Select(link => (link.Source, link.Matrix.ColumnCount)).Distinct()];
         ends = [.. sources, .. links.Select(link => (link.Target, link.Matrix.RowCount)).Distinct()];
         int[] sizes = [.. links.Select(link => link.Matrix.RowCount * link.Matrix.ColumnCount)];
-        if (!mayUnroll || sizes.Max() > LargestUnrolledMatrix || sizes.Sum() > LargestUnrolledBody)
+        bool unrolls = mayUnroll && sizes.Max() <= LargestUnrolledMatrix && sizes.Sum() <= LargestUnrolledBody;
+
+        // One call runs along the components, or if the body can hold them all, along a or b.
+        bool unrollsComponents = unrolls && inner * outer > 1 && sizes.Sum() * components <= LargestUnrolledBody;
+        bool runsInner = unrollsComponents ? inner >= outer : ends.All(end => end.Slice.Width == components);
+        bool runsOuter = unrollsComponents && !runsInner;
+        runLength = (runsInner ? inner : runsOuter ? outer : 1) * (unrollsComponents ? 1 : components);
+        views =
+        [
+            .. from b in Enumerable.Range(0, runsOuter ? 1 : outer)
+               from a in Enumerable.Range(0, runsInner ? 1 : inner)
+               from end in ends
+               let plane = inner * end.Extent * end.Slice.Width
+               let stride = !unrollsComponents ? 1 : runsInner ? end.Slice.Width : plane
+               select (end.Slice.Argument, end.Slice.Offset + a * end.Slice.Width + b * plane, stride),
+        ];
+
+        if (unrolls)
         {
-            // Where the components leave no gaps, a product takes them for all a at once.
-            mergesInner = ends.All(end => end.Slice.Width == components);
-            int columns = mergesInner ? inner * components : components;
-            products = [.. links.Select(link => (
-                new DenseProduct(link.Matrix, columns, inner * link.Source.Width, inner * link.Target.Width, !filled.Add(link.Target)),
-                Array.FindIndex(ends, end => end.Slice == link.Source),
-                Array.FindLastIndex(ends, end => end.Slice == link.Target)))];
+            kernel = Unroll(links, sources.Length, (inner, unrollsComponents ? components : 1), filled);
             return;
         }
 
-        unrollsComponents = inner * outer > 1 && sizes.Sum() * components <= LargestUnrolledBody;
-        IEnumerable<Port> reads = ends[..sources.Length].Select(end => new Port([.. Entries(end).Select(e => (e.Row, Value(end.Slice, e.Row)))], []));
-        kernel = new Kernel([.. reads, .. ends[sources.Length..].Select(end => Result(end, [.. links.Where(l => l.Target == end.Slice)], !filled.Add(end.Slice)))]);
+        products = Array.ConvertAll(links, link => (
+            new DenseProduct(link.Matrix, runLength, inner * link.Source.Width, inner * link.Target.Width, !filled.Add(link.Target)),
+            Array.FindIndex(ends, end => end.Slice == link.Source),
+            Array.FindLastIndex(ends, end => end.Slice == link.Target)));
     }
 
     public void Apply(ReadOnlySpan<Rows> arguments)
     {
-        Span<Rows> views = stackalloc Rows[ends.Length];
-        bool loopsInner = unrollsComponents && inner >= outer;
-        bool loopsOuter = unrollsComponents && !loopsInner;
-        for (int b = 0; b < (loopsOuter ? 1 : outer); b++)
+        Unsafe.SkipInit(out Kernel.Views room);
+        Span<Rows> current = room[..ends.Length];
+        for (int next = 0; next < views.Length;)
         {
-            for (int a = 0; a < (loopsInner || mergesInner ? 1 : inner); a++)
+            foreach (ref Rows view in current)
             {
-                for (int i = 0; i < views.Length; i++)
-                {
-                    (Slice slice, int extent) = ends[i];
-                    int plane = inner * extent * slice.Width;
-                    views[i] = arguments[slice.Argument].From(slice.Offset + a * slice.Width + b * plane)
-                        .WithWidth(loopsInner ? slice.Width : loopsOuter ? plane : 1);
-                }
-
-                kernel?.Run(loopsInner ? inner : loopsOuter ? outer : components, views);
-                foreach ((DenseProduct product, int source, int target) in products)
-                    product.Apply(views[source], views[target]);
+                (int argument, int offset, int stride) = views[next++];
+                view = new Rows(arguments[argument].From(offset).Start, stride);
             }
+
+            kernel?.Run(runLength, current);
+            foreach ((DenseProduct product, int source, int target) in products)
+                product.Apply(current[source], current[target]);
         }
     }
 
     private static Expr Value(Slice slice, int row) => Expr.Symbol($"@{slice.Argument}.{slice.Offset}.{row}");
 
-    private IEnumerable<(int Index, int Component, int Row)> Entries((Slice Slice, int Extent) end) =>
-        from c in Enumerable.Range(0, unrollsComponents ? components : 1)
-        from i in Enumerable.Range(0, end.Extent)
-        select (i, c, i * inner * end.Slice.Width + c);
-
-    private Port Result((Slice Slice, int Extent) end, (Slice Source, Matrix Matrix, Slice Target)[] links, bool adds)
+    private Kernel Unroll(MatrixLink[] links, int sourceCount, (int Inner, int Components) counts, ISet<Slice> filled)
     {
-        var writes = new List<(int, Expr)>();
-        foreach ((int i, int c, int row) in Entries(end))
-        {
-            Expr sum = adds ? Value(end.Slice, row) : 0;
-            foreach ((Slice source, Matrix matrix, _) in links)
-            {
-                for (int j = 0; j < matrix.ColumnCount; j++)
-                    sum += matrix[i, j] * Value(source, j * inner * source.Width + c);
-            }
+        (Slice Slice, int Index)[] EntriesOf((Slice Slice, int Extent)[] some) =>
+            [.. some.SelectMany(end => Enumerable.Range(0, end.Extent).Select(index => (end.Slice, index)))];
+        int RowOf((Slice Slice, int Index) entry, int component) => entry.Index * counts.Inner * entry.Slice.Width + component;
+        Expr ValueOf((Slice Slice, int Index) entry, int component) => Value(entry.Slice, RowOf(entry, component));
 
-            writes.Add((row, sum));
-        }
+        (Slice Slice, int Index)[] inputs = EntriesOf(ends[..sourceCount]), outputs = EntriesOf(ends[sourceCount..]);
+        var whole = new Matrix(outputs.Length, inputs.Length, (i, j) => links
+            .Where(link => link.Target == outputs[i].Slice && link.Source == inputs[j].Slice)
+            .Sum(link => link.Matrix[outputs[i].Index, inputs[j].Index]));
+        HashSet<Slice> added = [.. ends[sourceCount..].Select(end => end.Slice).Where(target => !filled.Add(target))];
+        IEnumerable<int> components = Enumerable.Range(0, counts.Components);
+        var writes = components.SelectMany(c => EvenOdd.Multiply(whole, [.. inputs.Select(input => ValueOf(input, c))])
+            .Select(row => (Entry: outputs[row.Row], Component: c, row.Sum))).ToArray();
 
-        return new Port([.. Entries(end).Select(e => (e.Row, Value(end.Slice, e.Row)))], [.. writes]);
+        return new Kernel([.. ends.Select((end, i) => new Port(
+            [.. from c in components from entry in EntriesOf([end]) select (RowOf(entry, c), ValueOf(entry, c))],
+            [.. writes.Where(w => i >= sourceCount && w.Entry.Slice == end.Slice)
+                .Select(w => (RowOf(w.Entry, w.Component), w.Sum + (added.Contains(end.Slice) ? ValueOf(w.Entry, w.Component) : 0)))]))]);
     }
 }

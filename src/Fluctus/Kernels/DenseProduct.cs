@@ -114,7 +114,7 @@ internal sealed unsafe class DenseProduct
             code.Push(entries[i]);
             code.Push(value);
             code.Push(sum);
-            code.Call("MultiplyAddEstimate");
+            code.MultiplyAdd();
             code.Pop(sum);
         }
 

@@ -1,11 +1,15 @@
 using System.Runtime.CompilerServices;
 using Fluctus.Symbolics;
 
+[module: SkipLocalsInit]
+
 namespace Fluctus.Kernels;
 
 /// <summary>Formulas compiled to one straight-line SIMD loop over points.</summary>
 internal sealed unsafe class Kernel
 {
+    public const int MostPorts = 20;
+
     // The JIT stops optimising methods that are much larger.
     private const int LargestMethod = 900;
 
@@ -32,10 +36,11 @@ internal sealed unsafe class Kernel
     }
 
     /// <summary>The same, with the last two views apart.</summary>
-    [SkipLocalsInit]
     public void Run(int points, ReadOnlySpan<Rows> arguments, Rows nextToLast, Rows last)
     {
-        Rows* all = stackalloc Rows[arguments.Length + 2];
+        Unsafe.SkipInit(out Views views);
+        var all = (Rows*)&views;
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(arguments.Length + 2, MostPorts);
         for (int i = 0; i < arguments.Length; i++)
             all[i] = arguments[i];
         all[arguments.Length] = nextToLast;
@@ -93,5 +98,12 @@ internal sealed unsafe class Kernel
                     method(current, 1);
             }
         };
+    }
+
+    /// <summary>Room for a call's views. Unlike a stackalloc, it costs nothing to set up.</summary>
+    [InlineArray(MostPorts)]
+    internal struct Views
+    {
+        private Rows first;
     }
 }

@@ -20,7 +20,10 @@ internal sealed unsafe class KernelEmitter
     private KernelEmitter(Port[] ports, int lanes)
     {
         this.ports = ports;
-        code = new VectorCode("Kernel", lanes, typeof(Function[]), typeof(Rows*), typeof(int));
+
+        // A profiler shows this name: how many rows each port reads and writes.
+        string name = "Kernel" + string.Concat(ports.Select(port => $"_{port.Reads.Length}{(port.Writes.Length > 0 ? $"w{port.Writes.Length}" : "")}"));
+        code = new VectorCode(name, lanes, typeof(Function[]), typeof(Rows*), typeof(int));
         for (int port = 0; port < ports.Length; port++)
         {
             foreach ((int row, Expr symbol) in ports[port].Reads)
@@ -79,7 +82,7 @@ internal sealed unsafe class KernelEmitter
         {
             foreach (Expr node in Graph.Walk([value], locals.ContainsKey))
             {
-                if (!locals.ContainsKey(node) && (node.Op == Op.Call || (!node.IsConstant && uses[node] > 1)))
+                if (!locals.ContainsKey(node) && (node.Op == Op.Call || (node.Arguments.Length > 0 && uses[node] > 1)))
                     Keep(node);
             }
 
@@ -151,19 +154,12 @@ internal sealed unsafe class KernelEmitter
 
         // The addend is usually the long chain of a sum; finishing it first leaves no factors waiting in registers.
         LocalBuilder sum = code.NewVector();
-        PushSigned(addend, subtracts && product == 0);
+        PushValue(addend);
         code.Pop(sum);
-        PushSigned(factors[0], subtracts && product == 1);
+        PushValue(factors[0]);
         PushValue(factors[1]);
         code.Push(sum);
-        code.Call("MultiplyAddEstimate");
-    }
-
-    private void PushSigned(Expr node, bool negated)
-    {
-        PushValue(negated && node.IsConstant ? -node : node);
-        if (negated && !node.IsConstant)
-            code.Call("Negate");
+        code.MultiplyAdd(negatesProduct: subtracts && product == 1, negatesAddend: subtracts && product == 0);
     }
 
     private void PushOperation(Expr node)

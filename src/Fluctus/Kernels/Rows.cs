@@ -28,7 +28,7 @@ internal readonly unsafe struct Rows
 
     public Rows Every(int points) => new(Stride * points, Start);
 
-    public Rows From(int component) => new(Stride, Start + component * Lanes.Count);
+    public Rows From(int component) => new(Stride, Start + (nint)component * Lanes.Count);
 
     /// <summary>The same memory, read as points of another number of components.</summary>
     public Rows WithWidth(int width) => new(Start, width);
@@ -51,6 +51,7 @@ internal sealed unsafe class RowBuffer
         storage = GC.AllocateArray<double>(checked((int)(points * width * Lanes.Count) + CacheLine / sizeof(double)), pinned: true);
         fixed (double* first = storage)
             Rows = new Rows((double*)(((nuint)first + CacheLine - 1) & ~(nuint)(CacheLine - 1)), width);
+        HugePages.Request(Rows.Start, Bytes);
     }
 
     public long Points { get; }

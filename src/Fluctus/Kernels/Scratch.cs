@@ -10,49 +10,67 @@ internal readonly ref struct Scratch
     private static Arena? own;
 
     private readonly Arena arena;
-    private readonly (int Buffer, int Used) mark;
+    private readonly Rows mark;
+    private readonly int left;
 
     private Scratch(Arena arena)
     {
         this.arena = arena;
-        mark = arena.Top;
+        (mark, left) = (arena.Top, arena.Left);
     }
 
     public static Scratch Open() => new(own ??= new Arena());
 
+    /// <summary>Memory that is given back sooner than this.</summary>
+    public Scratch Inner() => new(arena);
+
     /// <summary>The values are undefined.</summary>
-    public Rows Take(int points, int width) => arena.Take(points * width).WithWidth(width);
+    public Rows Take(int points, int width)
+    {
+        int rows = points * width;
+        if (rows > arena.Left)
+            arena.Grow(rows);
+        Rows taken = arena.Top.WithWidth(width);
+        arena.Top = taken.From(rows);
+        arena.Left -= rows;
+        return taken;
+    }
 
     /// <summary>Zeros that all points share, to sum into.</summary>
     public Rows Totals(int width)
     {
-        Rows rows = arena.Take(width);
+        Rows rows = Take(1, width);
         rows.Span(width).Clear();
         return rows.Fixed;
     }
 
-    public void Dispose() => arena.Top = mark;
+    public void Dispose()
+    {
+        arena.Top = mark;
+        arena.Left = left;
+    }
 
     private sealed class Arena
     {
-        private readonly List<RowBuffer> buffers = [];
+        private readonly List<RowBuffer> buffers = [new(1 << 15, 1)];
 
-        public (int Buffer, int Used) Top { get; set; }
+        public Arena() => (Top, Left) = (buffers[0], (int)buffers[0].Points);
 
-        public Rows Take(int rows)
+        public Rows Top { get; set; }
+
+        public int Left { get; set; }
+
+        /// <summary>Moves on to the next buffer that is large enough. Those before it may still be in use.</summary>
+        public unsafe void Grow(int rows)
         {
-            (int buffer, int used) = Top;
-            for (; buffer == buffers.Count || used + rows > buffers[buffer].Points; (buffer, used) = (buffer + 1, 0))
-            {
-                if (buffer == buffers.Count)
-                {
-                    buffers.Add(new RowBuffer(Math.Max(1 << 15, 4 * rows), 1));
-                    break;
-                }
-            }
-
-            Top = (buffer, used + rows);
-            return buffers[buffer].Rows.At(used);
+            int next = 0;
+            while (Top.Start < buffers[next].Rows.Start || Top.Start > buffers[next].Rows.At((int)buffers[next].Points).Start)
+                next++;
+            while (++next < buffers.Count && buffers[next].Points < rows)
+                continue;
+            if (next == buffers.Count)
+                buffers.Add(new RowBuffer(2 * Math.Max(buffers[^1].Points, rows), 1));
+            (Top, Left) = (buffers[next], (int)buffers[next].Points);
         }
     }
 }

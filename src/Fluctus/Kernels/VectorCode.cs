@@ -2,13 +2,14 @@ using System.Collections.Concurrent;
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Fluctus.Kernels;
 
 /// <summary>Writes IL for vectors of one width. It is the only code that knows the vector types.</summary>
 internal sealed class VectorCode
 {
-    private static readonly ConcurrentDictionary<(Type, string), MethodInfo> Methods = new();
+    private static readonly ConcurrentDictionary<(Type, Type, string), MethodInfo> Methods = new();
     private readonly DynamicMethod method;
     private readonly Type vector;
     private readonly Type functions;
@@ -55,7 +56,7 @@ internal sealed class VectorCode
 
     /// <summary>Makes a vector of the one number on the stack, or of one for each lane.</summary>
     public void Create(int numbers) => IL.Emit(
-        OpCodes.Call, Methods.GetOrAdd((functions, $"Create{numbers}"), _ => functions.GetMethod("Create", [.. Enumerable.Repeat(typeof(double), numbers)])!));
+        OpCodes.Call, Methods.GetOrAdd((functions, vector, $"Create{numbers}"), _ => functions.GetMethod("Create", [.. Enumerable.Repeat(typeof(double), numbers)])!));
 
     public void Address(LocalBuilder pointer, int bytes)
     {
@@ -84,7 +85,25 @@ internal sealed class VectorCode
     }
 
     /// <summary>Calls the method of this name whose parameters are all vectors.</summary>
-    public void Call(string name) => IL.Emit(OpCodes.Call, Methods.GetOrAdd((functions, name), _ => Find(name)));
+    public void Call(string name) => Call(functions, name);
+
+    /// <summary><c>±a b ± c</c> of the three values on the stack. The JIT does not fold a sign into the instruction by itself.</summary>
+    public void MultiplyAdd(bool negatesProduct = false, bool negatesAddend = false)
+    {
+        Type? x86 = RowBytes == 64 ? (Avx512F.IsSupported ? typeof(Avx512F) : null) : Fma.IsSupported ? typeof(Fma) : null;
+        if (x86 is not null && (negatesProduct || negatesAddend))
+        {
+            Call(x86, (RowBytes == 64 ? "Fused" : "") + (negatesProduct ? "MultiplyAddNegated" : "MultiplySubtract"));
+            return;
+        }
+
+        // c - ab = -(ab - c)
+        if (negatesProduct || negatesAddend)
+            Call("Negate");
+        Call("MultiplyAddEstimate");
+        if (negatesProduct)
+            Call("Negate");
+    }
 
     /// <summary>Repeats the body as many times as the number on top of the stack.</summary>
     public void Repeat(Action body)
@@ -108,7 +127,9 @@ internal sealed class VectorCode
         return method.CreateDelegate<TDelegate>(bound);
     }
 
-    private MethodInfo Find(string name) => functions.GetMember(name, BindingFlags.Public | BindingFlags.Static)
+    private void Call(Type owner, string name) => IL.Emit(OpCodes.Call, Methods.GetOrAdd((owner, vector, name), _ => Find(owner, name)));
+
+    private MethodInfo Find(Type owner, string name) => owner.GetMember(name, BindingFlags.Public | BindingFlags.Static)
         .OfType<MethodInfo>()
         .Select(candidate => candidate.IsGenericMethod ? candidate.MakeGenericMethod(typeof(double)) : candidate)
         .First(candidate => candidate.GetParameters().All(parameter => parameter.ParameterType == vector));

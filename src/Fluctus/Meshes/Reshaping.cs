@@ -95,7 +95,7 @@ internal static class Reshaping
         return cell => made.TryGetValue((cell.Shape, cell.Order), out T? known) ? known : made[(cell.Shape, cell.Order)] = make(cell.Shape, cell.Order);
     }
 
-    private static Child[] Children(Shape shape, int order) => Array.ConvertAll(Subdivision.Halves(shape), lattice =>
+    private static Child[] Children(Shape shape, int order) => Array.ConvertAll(Subdivision.Children(shape, 2), lattice =>
     {
         double[][] corners = [.. lattice.Select(point => point.Select(i => i / 2.0).ToArray())];
         int[][] between = [.. corners.Select(corner => shape.VertexWeights(corner).Index().Where(w => w.Item > 0).Select(w => w.Index).ToArray())];

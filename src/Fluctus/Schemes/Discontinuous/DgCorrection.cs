@@ -45,7 +45,7 @@ internal sealed class DgCorrection
     // ṽ = Bᵀ ∫ (∂U/∂q) φ makes -ṽ·R exactly the rate of ∫U. Where B acts node by node, that is the projection of v.
     public void Apply(in BatchWork work, Rows faceSums)
     {
-        using Scratch scratch = Scratch.Open();
+        using Scratch scratch = work.Scratch.Inner();
         int total = correction.Balances.Length;
         bool isPointwise = mass.IsPointwise(work.Batch);
         Span<Rows> values = stackalloc Rows[total + 1];

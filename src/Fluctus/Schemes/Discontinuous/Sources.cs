@@ -50,7 +50,7 @@ internal sealed class Sources
     {
         if (spread is null)
             return;
-        using Scratch scratch = Scratch.Open();
+        using Scratch scratch = work.Scratch.Inner();
         Rows extra = scratch.Take(work.Nodes, count);
         Rows values = work.Rule.ValuesFor(extra, scratch);
         spread.Run(work.Batch.Number, work.Rule.Count, work.Clock, work.Values, values);
@@ -61,7 +61,7 @@ internal sealed class Sources
     /// <summary>Adds their rate to a load that is already a rate, so that no limiter can blend them away.</summary>
     public void AddPoints(in BatchWork work, Mass.InverseMass mass, Rows gains)
     {
-        using Scratch scratch = Scratch.Open();
+        using Scratch scratch = work.Scratch.Inner();
         Rows extra = scratch.Totals(work.Nodes * count).WithWidth(count);
         foreach ((int source, int lane, double share, double[] load) in points[work.Batch.Number])
         {

@@ -46,7 +46,7 @@ internal sealed class WeakForm : VolumeTerm
 
     public override void Apply(in BatchWork work)
     {
-        using Scratch scratch = Scratch.Open();
+        using Scratch scratch = work.Scratch.Inner();
         (int block, int points) = (work.Batch.Block.Index, work.Rule.Count);
         Rows slope = scratch.Take(points, slopeWidth);
         Rows flux = scratch.Take(points, fluxWidth);
