@@ -23,12 +23,13 @@ internal sealed class StepBound
     {
         this.faces = faces;
         BalanceLaw law = model.Law;
-        traceConstants = [.. space.Blocks.Select(block => block.Shape.Factors.Select((_, factor) => TraceConstant(block, faces.Layouts[block.Index], factor)).ToArray())];
+        traceConstants = [.. space.Blocks.Select(block =>
+            block.Shape.Factors.Select((_, factor) => TraceConstant(block, faces.Layouts[block.Index], factor, space.IsLobatto)).ToArray())];
         scales = new RowBuffer(space.Batches.Length * 2 * space.Dimension, 1);
         faceSpeed = faces.Data.Compile(Common.Clock, Port.In(faces.Pair.Inside), Port.In(faces.Pair.Outside), Largest(flux.LargestSpeed(faces.Pair)));
 
         // A source's Jacobian can be undefined where the source is not, as that of u|u| is when written with a root.
-        Expr stiffness = Algebra.SpectralBound(law.DivideByWeight(Calculus.Jacobian(model.Source, law.Variables)));
+        Expr stiffness = Stiffness(law.DivideByWeight(Calculus.Jacobian(model.Source, law.Variables)));
         if (!stiffness.IsZero)
             sourceRate = volume.Compile(Common.Clock, Port.In(law.State), Largest(Maths.If(Maths.IsFinite(stiffness), stiffness, 0)));
 
@@ -67,8 +68,12 @@ internal sealed class StepBound
         keepLargest.Run(1, rate, largest);
     }
 
+    /// <summary>A source that rotates has complex eigenvalues, for which one trace can vanish and steps reach less far.</summary>
+    private static Expr Stiffness(Tensor jacobian) => jacobian.RowCount == 1 ? Maths.Abs(jacobian[0])
+        : 1.25 * Maths.Max(Algebra.SpectralBound(jacobian), Maths.Sqrt(Maths.Abs(Algebra.Inner(jacobian, jacobian.Transposed))));
+
     /// <summary>Per face, for the worst case: a needle, on which two faces of a factor carry all the flux.</summary>
-    private static double TraceConstant(Block block, FaceLayout layout, int factor)
+    private static double TraceConstant(Block block, FaceLayout layout, int factor, bool isLobatto)
     {
         Matrix sum = layout.Faces.Where((_, face) => block.Shape.Faces[face].Factor == factor).Take(2).Select(Trace).Aggregate((a, b) => a + b);
         double[] vector = [.. Enumerable.Range(0, sum.RowCount).Select(i => Math.Sin(1 + i * i))];
@@ -80,7 +85,8 @@ internal sealed class StepBound
             vector = [.. vector.Select(entry => entry / length)];
         }
 
-        return growth / 2;
+        // On Lobatto nodes of low degree the spectrum is rounder than the ellipse that the integrators allow for.
+        return growth / 2 * (isLobatto ? 1 + 0.5 / block.Basis.Degree : 1);
 
         Matrix Trace(PointSet points) => block.Basis.Test(points)[factor] * block.Basis.Evaluation(points)[factor];
     }
