@@ -115,7 +115,13 @@ internal sealed class EntropyCorrection
 
     private bool IsEntropy(int balance) => balance == 0 && Mode != EntropyMode.Off;
 
-    /// <summary>What is within round-off of the target's terms is left alone, which keeps a uniform flow uniform.</summary>
-    private Expr Defect(int balance, Expr defect, Expr size) =>
-        Max(defect - DeadBand * size, 0) + (IsOneSided(balance) ? 0 : Min(defect + DeadBand * size, 0));
+    /// <summary>
+    /// What is within round-off of the target's terms is left alone, which keeps a uniform flow uniform.
+    /// Beyond twice that the whole defect counts, since a remainder of one sign would add up over a run.
+    /// </summary>
+    private Expr Defect(int balance, Expr defect, Expr size)
+    {
+        Expr Excess(Expr signed) => Max(Min(signed, 2 * (signed - DeadBand * size)), 0);
+        return Excess(defect) - (IsOneSided(balance) ? 0 : Excess(-defect));
+    }
 }
