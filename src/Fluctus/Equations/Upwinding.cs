@@ -9,34 +9,50 @@ namespace Fluctus.Equations;
 /// </summary>
 internal static class Upwinding
 {
+    /// <summary>A wave slower than this share of the fastest counts as standing.</summary>
+    private const double Standing = 1e-4;
+
+    /// <summary>A kernel asks for one entry in every lane, then for the next entry, so each lane's matrix is kept.</summary>
     [ThreadStatic]
-    private static (double[] Arguments, Matrix Share)? last;
+    private static Queue<(double[] Arguments, Matrix Share)>? recent;
 
     /// <summary>The matrix K of <c>D = K T</c>.</summary>
     public static Tensor Share(StatePair pair)
     {
         BalanceLaw law = pair.Law;
         int n = law.Count;
-        Tensor inside = Maths.Dot(law.NormalMatrix, Algebra.Inverse(law.Weight)).Substitute([.. law.State[n..], .. law.Normal], [.. Place.FromInside(law.Fields), .. pair.Normal]);
+        Tensor inside = Maths.Dot(law.NormalMatrix, Algebra.Inverse(law.Weight))
+            .Substitute([.. law.State[n..], .. law.Normal], [.. Place.FromInside(law.Fields), .. pair.Normal]);
         Tensor outside = pair.CrossesElements ? inside.Substitute(Place.Symbols(law.Dimension), Place.Across(law.Dimension)) : inside;
-        return Tensor.Matrix(n, n, (i, j) => new DelegateFunction($"upwind{i}_{j}", 2 * n * n, a => Share(a, n)[i, j], (_, _) => 0).Of([.. inside, .. outside]));
+        return Tensor.Matrix(n, n, (i, j) =>
+            new DelegateFunction($"upwind{i}_{j}", 2 * n * n, a => Recall(a, n)[i, j], (_, _) => 0).Of([.. inside, .. outside]));
     }
 
-    private static Matrix Share(ReadOnlySpan<double> arguments, int n)
+    private static Matrix Recall(ReadOnlySpan<double> arguments, int n)
     {
-        if (last is { } known && arguments.SequenceEqual(known.Arguments))
-            return known.Share;
+        foreach ((double[] known, Matrix share) in recent ??= [])
+        {
+            if (arguments.SequenceEqual(known))
+                return share;
+        }
+
         double[] a = arguments.ToArray();
-        (Matrix inside, Matrix outside) = (new(n, n, (i, j) => a[i * n + j]), new(n, n, (i, j) => a[(n + i) * n + j]));
+        Matrix found = Split(new(n, n, (i, j) => a[i * n + j]), new(n, n, (i, j) => a[(n + i) * n + j]));
+        if (recent.Count == 2 * Lanes.Count)
+            recent.Dequeue();
+        recent.Enqueue((a, found));
+        return found;
+    }
+
+    private static Matrix Split(Matrix inside, Matrix outside)
+    {
         (Matrix Down, Matrix Still, Matrix Up) near = Projectors(inside), far = Projectors(outside);
 
         // Where the sides disagree on how many waves run each way, no exact split exists.
         if (Math.Abs(Trace(near.Down) - Trace(far.Down)) + Math.Abs(Trace(near.Up) - Trace(far.Up)) > 0.5)
             near = far = Projectors(0.5 * (inside + outside));
         Matrix still = 0.5 * (near.Still + far.Still);
-        Matrix share = (near.Down + 0.5 * still) * (near.Down + still + far.Up).Inverse();
-        last = (a, share);
-        return share;
+        return (near.Down + 0.5 * still) * (near.Down + still + far.Up).Inverse();
     }
 
     private static double Trace(Matrix a) => Enumerable.Range(0, a.RowCount).Sum(i => a[i, i]);
@@ -46,7 +62,7 @@ internal static class Upwinding
     {
         Matrix identity = Matrix.Identity(a.RowCount);
         double speed = Math.Sqrt(Math.Abs(Trace(a * a)));
-        Matrix Above(double sense) => speed > 0 ? 0.5 * (identity + Sign(sense / speed * a + -1e-4 * identity)) : 0 * identity;
+        Matrix Above(double sense) => speed > 0 ? 0.5 * (identity + Sign(sense / speed * a + -Standing * identity)) : 0 * identity;
         (Matrix down, Matrix up) = (Above(-1), Above(1));
         return (down, identity + -1 * (down + up), up);
     }

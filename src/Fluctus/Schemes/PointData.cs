@@ -37,7 +37,7 @@ internal sealed class PointData(Expr[] raw, int slots)
         HashSet<Expr> geometric = Graph.Dependents(formulas, node => node.Op == Op.Symbol && !Place.IsSymbol(node));
 
         // Multiplying by a normal or a constant is cheaper than loading one more number.
-        bool IsWorthStoring(Expr node) => placed.Contains(node) && !changing.Contains(node)
+        bool IsWorthStoring(Expr node) => (placed.Contains(node) || node.Op == Op.Call) && !changing.Contains(node)
             && node.Op != Op.Negate && !(node.Op == Op.Multiply && node[0].IsConstant)
             && (!geometric.Contains(node) || node.Op is Op.Divide or Op.Sqrt or Op.Power or Op.Call);
         Expr[] stored = Graph.Frontier(formulas, IsWorthStoring);
