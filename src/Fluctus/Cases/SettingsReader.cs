@@ -73,6 +73,7 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
             (time["cfl"], OwnSteps),
             (time["step"], OwnSteps),
             (time["integrator"], OwnSteps),
+            (time["relaxation"] is { Flag: true } relaxation ? relaxation : null, "it corrects steps in time, and there are none"),
             (output["probe_interval"], "no time passes, and probes are written at every step"),
         ];
         foreach ((Setting? key, string reason) in keys.Where(entry => entry.Key is not null))

@@ -48,11 +48,13 @@ internal sealed class Ledger
     /// <summary>At the last record.</summary>
     public Dictionary<string, double> ConservationErrors() => Relative(
         row => Last.Integrals[row] - First.Integrals[row] - stepper.Gains[row],
-        row => Math.Max(Math.Max(First.AbsoluteIntegrals[row], Last.AbsoluteIntegrals[row]), carried[row]));
+        row => Math.Max(Contents(row), carried[row]));
 
     /// <summary>A steady state's net inflows, over its fluxes or, where little flows, its contents per crossing of the mesh.</summary>
     public Dictionary<string, double> Imbalances(double[] inflows, int stepsAcross) => Relative(
-        row => inflows[row], row => Math.Max(Last.AbsoluteFluxes[row], Last.AbsoluteIntegrals[row] / (stepsAcross * stepper.StableStep)));
+        row => inflows[row], row => Math.Max(Last.AbsoluteFluxes[row], Contents(row) / (stepsAcross * stepper.StableStep)));
+
+    private double Contents(int row) => Math.Max(First.AbsoluteIntegrals[row], Last.AbsoluteIntegrals[row]);
 
     private Dictionary<string, double> Relative(Func<int, double> error, Func<int, double> scale) =>
         Enumerable.Range(0, law.Count).Where(law.IsConservative)

@@ -16,7 +16,6 @@ public sealed class Simulation : IDisposable
     private const int FewestStepsWithChangingData = 25;
 
     private readonly ThreadTeam team;
-    private readonly TimeStepping stepping;
     private readonly double[] corners;
     private readonly List<string> warnings = [];
 
@@ -31,7 +30,7 @@ public sealed class Simulation : IDisposable
         if (threads is < 1 or > 4096)
             throw new InputException($"{threads} threads cannot be used.", "Choose 1 or more, up to the number of cores.");
         (scheme, time, team) = (scheme ?? new(), time ?? new(), new ThreadTeam(threads ?? Environment.ProcessorCount));
-        (stepping, corners) = (time, [.. problem.Corners.Order()]);
+        corners = [.. problem.Corners.Order()];
         try
         {
             Discretisation = SchemeFactory.Create(problem, scheme, time.Relaxation, team, warnings);
@@ -98,7 +97,7 @@ public sealed class Simulation : IDisposable
     /// <summary>Replaces the state by a steady one, and shows the observer each iterate. No steps in time can follow.</summary>
     /// <param name="tolerance">The <see cref="Residual"/> to reach.</param>
     /// <param name="observer">Called after each step.</param>
-    /// <exception cref="InputException">The problem's data changes in time, or a setting cannot apply.</exception>
+    /// <exception cref="InputException">The problem's data changes in time, or the tolerance is not between 0 and 1.</exception>
     /// <exception cref="SolutionException">The residual has stalled. The simulation keeps the state that had the lowest.</exception>
     public void SolveSteady(double tolerance = SteadySolver.DefaultTolerance, Action<Simulation>? observer = null)
     {
@@ -163,7 +162,7 @@ public sealed class Simulation : IDisposable
 
     internal SteadySolver BeginSteady(double tolerance)
     {
-        SteadyChecks.Require(Discretisation.Model, stepping, tolerance);
+        SteadyChecks.Require(Discretisation.Model, tolerance);
         if (Steady is not null)
             return Steady;
         Steady = new SteadySolver(Discretisation, Stepper.State);

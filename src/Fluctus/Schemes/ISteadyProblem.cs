@@ -11,6 +11,9 @@ internal interface ISteadyProblem
     /// <summary>For each block, the blocks that its residual depends on, itself included.</summary>
     int[][] Couplings { get; }
 
+    /// <summary>What to change in the scheme if the residual stalls, in a sentence or two.</summary>
+    string Remedy => "Add dissipation: raise 'jump' or 'streamline', and use entropy = \"stable\".";
+
     void Pack(RowBuffer state, Span<double> unknowns);
 
     /// <summary>Leaves the state's fields as they are.</summary>
@@ -21,7 +24,7 @@ internal interface ISteadyProblem
 
     /// <summary>
     /// Returns the sum of the absolute values of the residual's terms. <paramref name="inertia"/> receives each unknown's lumped mass
-    /// over its stable local step, so that <c>x - R/inertia</c> is a step of explicit marching.
+    /// over its stable local step, which must be positive, so that <c>x - R/inertia</c> is a step of explicit marching.
     /// </summary>
     double Survey(ReadOnlySpan<double> unknowns, Span<double> inertia);
 }

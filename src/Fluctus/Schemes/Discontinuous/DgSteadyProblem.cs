@@ -50,6 +50,11 @@ internal sealed class DgSteadyProblem : ISteadyProblem
 
     public int[][] Couplings { get; }
 
+    public string Remedy => scheme.WasLimited
+        ? "The limiter keeps a shock from settling: use method = \"rd\" or a lower degree, or run to a time 'end'."
+        : scheme.IsCentral ? "This scheme damps nothing: use another flux than 'central', and entropy = \"stable\"."
+        : "Start nearer to the solution, or use a lower degree; a flow that stays unsteady needs a run to a time 'end'.";
+
     public void Pack(RowBuffer state, Span<double> unknowns) => Pack(state, unknowns, asResidual: false);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -6,22 +6,27 @@ internal sealed class Marching(Iterate iterate)
     public const int StepsAtOnce = 25;
     private const double SlowestPace = 1e-3;
 
+    /// <summary>A step that multiplies the residual by more than this is taken for unstable.</summary>
+    private const double MostGrowth = 1.5;
+
     /// <summary>The share of the step's start in each stage of SSPRK3. Forward Euler is unstable with DG.</summary>
     private static readonly double[] Shares = [0, 0.75, 1.0 / 3];
 
+    /// <summary>The part of the stable steps that is taken.</summary>
     private double pace = 1;
 
-    /// <summary>False if no step is short enough to keep the state admissible.</summary>
+    /// <summary>False if no step is short enough to keep the state admissible and the residual in bounds.</summary>
     public bool Advance()
     {
-        pace = Math.Min(1, 1.25 * pace);
         for (int step = 0; step < StepsAtOnce; step++)
         {
-            while (!TryStep())
+            // A wave may have run into a slow region, whose steps are now too long.
+            if (pace < 1)
+                iterate.Survey();
+            for (pace = Math.Min(1, 1.1 * pace); !TryStep(); pace /= 2)
             {
                 if (pace < SlowestPace)
                     return false;
-                pace /= 2;
             }
 
             iterate.Accept();
@@ -43,6 +48,6 @@ internal sealed class Marching(Iterate iterate)
             (state, residual) = (trial, iterate.TrialResidual);
         }
 
-        return true;
+        return Dense.Norm(residual) <= MostGrowth * Dense.Norm(iterate.Residual);
     }
 }

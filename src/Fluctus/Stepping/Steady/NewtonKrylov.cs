@@ -61,7 +61,7 @@ internal sealed class NewtonKrylov
             if (credit <= 0 && !isFresh)
             {
                 preconditioner.Update();
-                (isFresh, credit) = (true, preconditioner.Cost / 2);
+                (isFresh, credit) = (true, preconditioner.Cost / 3);
             }
 
             bool isSolved = SolveLinear(isFresh) < 0.5;
@@ -89,7 +89,7 @@ internal sealed class NewtonKrylov
         if (wanted < preconditioner.Cfl / 2 || wanted > 2 * preconditioner.Cfl)
             preconditioner.Factor(wanted);
         (double left, int iterations) = gmres.Solve(Multiply, preconditioner.Apply, right, change, (LinearTolerance, isFresh ? MostIterations : Gmres.Restart));
-        credit -= iterations;
+        credit = isFresh || left <= LinearTolerance ? credit - iterations : 0;
         return left;
     }
 

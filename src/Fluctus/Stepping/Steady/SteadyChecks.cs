@@ -7,13 +7,11 @@ namespace Fluctus.Stepping.Steady;
 /// <summary>What a problem must be like to have a steady state worth seeking.</summary>
 internal static class SteadyChecks
 {
-    public static void Require(Model model, TimeStepping time, double tolerance)
+    public static void Require(Model model, double tolerance)
     {
         (Problem problem, BalanceLaw law) = (model.Problem, model.Law);
         if (!(tolerance is > 0 and < 1))
             throw Refusal("time.tolerance", $"The tolerance is {Wording.Number(tolerance)}.", "It is a relative residual: choose one between 0 and 1, such as 1e-10.");
-        if (time.Relaxation)
-            throw Refusal("time.relaxation", "Relaxation corrects steps in time, and a steady run takes none.", "Remove 'relaxation'.");
 
         (string Key, IEnumerable<Expr> Formulas)[] data =
         [

@@ -10,7 +10,7 @@ namespace Fluctus.Stepping.Steady;
 internal sealed class SteadySolver
 {
     public const double DefaultTolerance = 1e-10;
-    private const int MostIdleSteps = 12;
+    private const int FewestIdleSteps = 10;
     private const int MostIdleRounds = 3;
     private const double Progress = 0.8;
     private const double RoundOff = 1e-14;
@@ -27,7 +27,9 @@ internal sealed class SteadySolver
 
     /// <summary>The residual when it last fell enough to count as progress.</summary>
     private double milestone = double.PositiveInfinity;
-    private (int Steps, int Rounds) idle;
+
+    /// <summary>Since then: the implicit steps of this round that gained no speed, the residuals that they took, and whole rounds.</summary>
+    private (int Steps, long Evaluations, int Rounds) idle;
     private int marchesLeft;
 
     /// <summary>If the implicit steps need more <paramref name="room"/>, in bytes, it only marches.</summary>
@@ -73,13 +75,7 @@ internal sealed class SteadySolver
     public void Step()
     {
         Steps++;
-        if (!IsMarching && !(idle.Steps < MostIdleSteps && newton.Value.Step()))
-            marchesLeft = MarchesPerRound;
-        if (!IsMarching)
-            idle.Steps += newton.Value.IsGainingSpeed ? 0 : 1;
-        else if (bestResidual < RoundOff)
-            throw Stall("which is round-off", "Raise 'tolerance' above it.");
-        else
+        if (IsMarching || !TryImplicitStep())
             March();
         Observe();
     }
@@ -95,15 +91,33 @@ internal sealed class SteadySolver
         return [.. Enumerable.Range(0, rows).Select(scheme.Gain)];
     }
 
+    private bool TryImplicitStep()
+    {
+        // A shock on its way to its place lowers no residual, so idle steps may cost as much as a crossing would by marching.
+        long before = Evaluations;
+        if ((idle.Steps >= FewestIdleSteps && idle.Evaluations >= 3 * StepsAcross) || !newton.Value.Step())
+            return false;
+        if (!newton.Value.IsGainingSpeed)
+            idle = (idle.Steps + 1, idle.Evaluations + Evaluations - before, idle.Rounds);
+        return true;
+    }
+
     private void March()
     {
-        bool isAdmissible = marching.Advance();
-        marchesLeft = isAdmissible ? marchesLeft - 1 : 0;
+        if (bestResidual < RoundOff)
+            throw Stall("which is round-off", "Raise 'tolerance' above it.");
+        bool isStable = marching.Advance();
+        marchesLeft = isStable ? (IsMarching ? marchesLeft : MarchesPerRound) - 1 : 0;
         if (IsMarching)
             return;
-        idle = (0, idle.Rounds + 1);
+        idle = (0, 0, idle.Rounds + 1);
         if (idle.Rounds >= MostIdleRounds)
-            throw Stall(isAdmissible ? "and further steps do not lower it" : "and further steps lead to states that are not finite or not positive", Remedy());
+        {
+            throw Stall(
+                isStable ? "and further steps do not lower it" : "and further steps make the state blow up or lose positivity",
+                $"{problem.Remedy} Check too that the boundaries and sources allow a steady state. To accept this one, raise 'tolerance'.");
+        }
+
         if (IsImplicit)
             newton.Value.Restart();
         else
@@ -136,8 +150,4 @@ internal sealed class SteadySolver
         Publish(best);
         return new SolutionException($"The steady solver stalled: the residual fell no lower than {Wording.Number(Residual)}, {cause}.", remedy);
     }
-
-    private string Remedy() =>
-        "Check that the boundary conditions and sources allow a steady state, and start nearer to it. A limiter can keep a shock from settling: "
-        + "then use method = \"rd\" with jump = 0.1, or a lower degree, or accept this state by raising 'tolerance'.";
 }
