@@ -15,6 +15,10 @@ internal static class Wording
     public static string Keyword(Enum option) =>
         string.Concat(option.ToString().Select((letter, i) => (i > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter)));
 
+    /// <summary>A name as TOML needs it in a key.</summary>
+    public static string Key(string name) =>
+        name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-') ? name : $"\"{name}\"";
+
     public static string List(IEnumerable<string> items) => string.Join(", ", items);
 
     /// <summary>The remedy for an unknown name: the nearest known one if any is near, and the choices.</summary>
@@ -23,9 +27,10 @@ internal static class Wording
         string[] names = [.. known.Distinct()];
         string choices = names.Length == 0 ? $"There are no {what} here." : $"The {what} are: {List(names)}.";
         string? nearest = names.MinBy(candidate => Distance(name, candidate));
-        return nearest is not null && Distance(name, nearest) <= Math.Max(1, (name.Length + 1) / 3.0)
-            ? $"Did you mean '{nearest}'? {choices}"
-            : choices;
+
+        // Any letter is one edit from any other, which makes no suggestion.
+        double farthest = name.Length == 1 ? 0.5 : (name.Length + 1) / 3.0;
+        return nearest is not null && Distance(name, nearest) <= farthest ? $"Did you mean '{nearest}'? {choices}" : choices;
     }
 
     /// <summary>Edit distance, in which a swap of neighbours is one edit and a change of case almost none.</summary>

@@ -9,10 +9,11 @@ internal static class StateFormulas
         system.Variables.Select(variable => variable.Name!).Concat(system.Alternatives.Select(alternative => alternative.Name));
 
     /// <summary>Formulas may refer to each other's variables. <paramref name="key"/> names the table that they come from.</summary>
-    public static Expr[] Resolve(EquationSystem system, IReadOnlyDictionary<string, Expr> given, string key, bool allowsExtras = false)
+    public static Expr[] Resolve(
+        EquationSystem system, IReadOnlyDictionary<string, Expr> given, string key, bool allowsExtras = false)
     {
-        foreach (string name in allowsExtras ? [] : given.Keys.Except(NamesOf(system)))
-            throw new InputException($"'{name}' is not a variable of the system.", Wording.Suggest(name, NamesOf(system), "variables")) { Key = $"{key}.{name}" };
+        if (!allowsExtras)
+            RefuseUnknown(given.Keys, NamesOf(system), key);
 
         Expr[] values = [.. system.Variables.Select(variable => ValueOf(system, variable, given, key, allowsExtras))];
 
@@ -23,8 +24,9 @@ internal static class StateFormulas
         {
             if (round > known.Length)
             {
-                Expr culprit = system.Variables.First(variable => values.Uses(variable));
-                throw new InputException($"The formulas in [{key}] define '{culprit}' by itself.", "Write it as a formula of position and time.") { Key = key };
+                IEnumerable<string> cycle = given.Where(entry => entry.Value.Uses(system.Variables)).Select(entry => $"'{entry.Key}'");
+                string cause = $"The formulas of {Wording.List(cycle)} in [{key}] use the variables, in a cycle.";
+                throw new InputException(cause, "Write them as formulas of position and time.") { Key = key };
             }
 
             values = values.Replace(known, [.. values, .. quantities.Select(name => given[name])]);
@@ -33,18 +35,32 @@ internal static class StateFormulas
         return Calculus.TakeDerivatives(values);
     }
 
+    public static void RefuseUnknown(IEnumerable<string> given, IEnumerable<string> variables, string key)
+    {
+        foreach (string name in given.Except(variables))
+        {
+            string remedy = Wording.Suggest(name, variables, "variables");
+            throw new InputException($"'{name}' is not a variable of the system.", remedy) { Key = $"{key}.{name}" };
+        }
+    }
+
     private static Expr ValueOf(EquationSystem system, Expr variable, IReadOnlyDictionary<string, Expr> given, string key, bool allowsBoth)
     {
         Alternative? other = system.Alternatives.FirstOrDefault(alternative => alternative.Variable == variable);
-        Expr? instead = other is null ? null : given.GetValueOrDefault(other.Name);
-        if (given.TryGetValue(variable.Name!, out Expr? value))
+        if (other is not null && given.TryGetValue(other.Name, out Expr? instead))
         {
-            return instead is null || allowsBoth ? value
-                : throw new InputException($"[{key}] gives both '{variable}' and '{other!.Name}'.", "Keep one of them.") { Key = $"{key}.{other.Name}" };
+            if (!given.ContainsKey(variable.Name!))
+                return other.Formula.Replace([Expr.Symbol(other.Name)], [instead]);
+            if (!allowsBoth)
+            {
+                string cause = $"[{key}] gives both '{variable}' and '{other.Name}'.";
+                throw new InputException(cause, "Keep one of them.") { Key = $"{key}.{other.Name}" };
+            }
         }
 
-        return instead is not null ? other!.Formula.Replace([Expr.Symbol(other.Name)], [instead])
-            : system.Defaults.FirstOrDefault(fallback => fallback.Variable == variable).Value
-            ?? throw new InputException($"[{key}] gives no value for '{variable}'.", $"Add {variable} = ...{(other is null ? "" : $" or {other.Name} = ...")}") { Key = key };
+        string remedy = $"Add {variable} = ...{(other is null ? "" : $" or {other.Name} = ...")}";
+        return given.GetValueOrDefault(variable.Name!)
+            ?? system.Defaults.FirstOrDefault(fallback => fallback.Variable == variable).Value
+            ?? throw new InputException($"[{key}] gives no value for '{variable}'.", remedy) { Key = key };
     }
 }

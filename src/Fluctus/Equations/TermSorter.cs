@@ -1,6 +1,9 @@
 using Fluctus.Symbolics;
 using static Fluctus.Symbolics.Maths;
 
+// The factor of each derivative. Constant factors, which make fluxes, are kept apart from those that make products.
+using Terms = System.Collections.Generic.Dictionary<(Fluctus.Symbolics.Expr Derivative, bool IsConstant), Fluctus.Symbolics.Expr>;
+
 namespace Fluctus.Equations;
 
 /// <summary>A nonconservative product <c>Factor * d(Argument)/d(Axis)</c>.</summary>
@@ -40,7 +43,7 @@ internal static class TermSorter
 
     private static SortedEquation Sort(Expr equation, EquationSystem system, int row)
     {
-        (Dictionary<(Expr Derivative, bool IsConstant), Expr> terms, Expr rest) = MultiplyOut(equation, system, row);
+        (Terms terms, Expr rest) = MultiplyOut(equation, system, row);
         Expr[] weight = [.. system.Variables.Select(_ => (Expr)0)];
         Expr[] flux = [.. Enumerable.Repeat((Expr)0, system.Dimension)];
         var products = new List<Product>();
@@ -48,7 +51,11 @@ internal static class TermSorter
         {
             int axis = Array.IndexOf(Coordinates, derivative[1]);
             if (axis >= system.Dimension)
-                throw Refusal(row, $"The term {derivative} needs a direction that this {system.Dimension}D mesh lacks.", "Remove it, or give the mesh that direction.");
+            {
+                throw Refusal(row, $"The term {derivative} needs a direction that this {system.Dimension}D mesh lacks.",
+                    "Remove it, or give the mesh that direction.");
+            }
+
             if (axis >= 0 && isConstant)
                 flux[axis] += factor * derivative[0];
             else if (axis >= 0)
@@ -67,19 +74,21 @@ internal static class TermSorter
 
         if (Array.Find(weight, w => !w.IsZero) is not { } leading)
             throw Refusal(row, $"Equation {row + 1} has no dt(variable).", "Each equation must step a variable in time.");
-        if (weight[row].IsZero ? IsNegative(leading) : IsNegative(weight[row]))
-            return new([.. weight.Select(w => -w)], [.. flux.Select(f => -f)], [.. products.Select(p => p with { Factor = -p.Factor })], rest);
-        return new(weight, flux, [.. products], -rest);
+
+        // With dt on the right of '=', every sign is the wrong way round.
+        if (!IsNegative(weight[row].IsZero ? leading : weight[row]))
+            return new(weight, flux, [.. products], -rest);
+        return new([.. weight.Select(w => -w)], [.. flux.Select(f => -f)], [.. products.Select(p => p with { Factor = -p.Factor })], rest);
 
         static bool IsNegative(Expr w) => w.Op == Op.Negate || (w.IsConstant && w.Value < 0);
     }
 
-    /// <summary>The factor of each derivative, with constant factors kept apart from the others, and what has no derivative.</summary>
-    private static (Dictionary<(Expr, bool), Expr> Terms, Expr Remainder) MultiplyOut(Expr equation, EquationSystem system, int row)
+    /// <summary>The terms that have a derivative, and the sum of those that have none.</summary>
+    private static (Terms Terms, Expr Remainder) MultiplyOut(Expr equation, EquationSystem system, int row)
     {
         HashSet<Expr> differentiated = Graph.Dependents([equation], node => node.Op == Op.Derivative);
         HashSet<Expr> varying = Graph.Dependents([equation], node => system.Variables.Contains(node) || Place.IsSymbol(node));
-        var parts = new Dictionary<Expr, (Dictionary<(Expr, bool), Expr> Terms, Expr Remainder)>();
+        var parts = new Dictionary<Expr, (Terms Terms, Expr Remainder)>();
         foreach (Expr node in Graph.Walk([equation]))
         {
             int[] holders = [.. Enumerable.Range(0, node.Arguments.Length).Where(i => differentiated.Contains(node[i]))];
@@ -89,18 +98,10 @@ internal static class TermSorter
                 continue;
             }
 
-            bool isSum = node.Op is Op.Add or Op.Subtract or Op.Negate;
-            if (!isSum && !((node.Op == Op.Multiply && holders.Length == 1) || (node.Op == Op.Divide && holders is [0]) || (node.Op == Op.If && holders[0] > 0)))
-            {
-                string kind = node.Op switch { Op.Derivative => "a second derivative", Op.Multiply => "a product of derivatives", _ => "not linear in its derivative" };
-                throw Refusal(row, $"The term {node} is not first order: it is {kind}.",
-                    "Each term must be w*dt(q), k*dx(F), G*dx(F) or a source; a new variable can stand for a derivative.");
-            }
-
             // The node is linear in these arguments, so it maps each of their factors by itself.
-            int[] linear = isSum ? [.. Enumerable.Range(0, node.Arguments.Length)] : node.Op == Op.If ? [1, 2] : holders;
+            int[] linear = LinearArguments(node, holders) ?? throw NotFirstOrder(node, row);
             bool keepsConstant = Enumerable.Range(0, node.Arguments.Length).Except(linear).All(i => !varying.Contains(node[i]));
-            var terms = new Dictionary<(Expr, bool), Expr>();
+            var terms = new Terms();
             foreach (int holder in holders)
             {
                 foreach (((Expr derivative, bool isConstant), Expr factor) in parts[node[holder]].Terms)
@@ -112,10 +113,32 @@ internal static class TermSorter
 
             parts[node] = (terms, Applied(i => parts[node[i]].Remainder));
 
-            Expr Applied(Func<int, Expr> value) => node.With([.. node.Arguments.Select((argument, i) => linear.Contains(i) ? value(i) : argument)]);
+            Expr Applied(Func<int, Expr> value) =>
+                node.With([.. node.Arguments.Select((argument, i) => linear.Contains(i) ? value(i) : argument)]);
         }
 
         return parts[equation];
+    }
+
+    /// <summary>Null if the node is not linear in all the <paramref name="holders"/> of derivatives at once.</summary>
+    private static int[]? LinearArguments(Expr node, int[] holders) => (node.Op, holders) switch
+    {
+        (Op.Add or Op.Subtract, _) => [0, 1],
+        (Op.Negate or Op.Multiply, [_]) or (Op.Divide, [0]) => holders,
+        (Op.If, [> 0, ..]) => [1, 2],
+        _ => null,
+    };
+
+    private static InputException NotFirstOrder(Expr term, int row)
+    {
+        string kind = term.Op switch
+        {
+            Op.Derivative => "a second derivative",
+            Op.Multiply => "a product of derivatives",
+            _ => "not linear in its derivative",
+        };
+        return Refusal(row, $"The term {term} is not first order: it is {kind}.",
+            "Each term must be w*dt(q), k*dx(F), G*dx(F) or a source; a new variable can stand for a derivative.");
     }
 
     private static InputException Refusal(int row, string cause, string remedy) => new(cause, remedy) { Key = $"equations.pde.{row}" };

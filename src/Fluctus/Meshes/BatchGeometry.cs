@@ -37,7 +37,7 @@ internal sealed class BatchGeometry
     private readonly Potential? potential;
     private readonly Kernel combine;
 
-    /// <summary><paramref name="metricDegree"/> is the highest degree that the metric terms' potential may have; null for the true ones.</summary>
+    /// <summary><paramref name="metricDegree"/> caps the degree of the metric terms' potential; null gives the true ones.</summary>
     public BatchGeometry(Shape shape, int order, PointSet at, int? metricDegree = null)
     {
         (dimension, Points) = (shape.Dimension, at.Count);

@@ -38,7 +38,8 @@ internal static class Box
             }
         }
 
-        return new(dimension, cells, sides, [.. from axis in "xyz"[..dimension] from end in (string[])["min", "max"] select (string[])[axis + end]]);
+        string[] names = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
+        return new(dimension, cells, sides, [.. names[..(2 * dimension)].Chunk(1)]);
     }
 
     private static IEnumerable<NamedFace> FacesOn(int side, Cell cell, int[][] piece) => cell.Shape.Faces

@@ -9,7 +9,8 @@ internal static class CellGeometry
 {
     private static readonly ConcurrentDictionary<(Shape, int), Table> Tables = new();
 
-    public static ReadOnlySpan<double> Node(this Cell cell, int node) => cell.Nodes.AsSpan(node * cell.Shape.Dimension, cell.Shape.Dimension);
+    public static ReadOnlySpan<double> Node(this Cell cell, int node) =>
+        cell.Nodes.AsSpan(node * cell.Shape.Dimension, cell.Shape.Dimension);
 
     public static ReadOnlySpan<double> Corner(this Cell cell, int vertex) => cell.Node(TablesOf(cell).Corners[vertex]);
 
@@ -48,8 +49,9 @@ internal static class CellGeometry
         Face face = cell.Shape.Faces[index];
         if (cell.Shape.Dimension == 1)
             return 1;
-        (Basis basis, PointSet rule) = (Basis.Equispaced(cell.Shape, cell.Order), PointSet.OnFace(cell.Shape, index, simplex => Quadrature.OfDegree(simplex, 4 * cell.Order)));
-        var directions = new Matrix(face.Shape.Dimension, cell.Shape.Dimension, (i, axis) => face.Corners[i + 1][axis] - face.Corners[0][axis]);
+        Basis basis = Basis.Equispaced(cell.Shape, cell.Order);
+        PointSet rule = PointSet.OnFace(cell.Shape, index, simplex => Quadrature.OfDegree(simplex, 4 * cell.Order));
+        var directions = new Matrix(face.Shape.Dimension, cell.Shape.Dimension, (i, k) => face.Corners[i + 1][k] - face.Corners[0][k]);
         return rule.Points.Zip(rule.Weights).Sum(point =>
         {
             Matrix tangents = directions * Matrix.OfRows(point.First.Select((_, axis) => cell.Offset(basis.At(point.First, axis))));
@@ -82,7 +84,9 @@ internal static class CellGeometry
         for (int node = 0; node < weights.RowCount; node++)
         {
             double[] offset = cell.Offset(weights.Row(node));
-            int same = weights.Row(node).IndexOf(1);
+
+            // A point that is an old node keeps its exact position. A weight can be 1 elsewhere too, so the others must be 0.
+            int same = weights.Row(node).Count(0) == weights.ColumnCount - 1 ? weights.Row(node).IndexOf(1) : -1;
             for (int k = 0; k < dimension; k++)
                 nodes[node * dimension + k] = same >= 0 ? cell.Node(same)[k] : cell.Nodes[k] + offset[k];
         }
@@ -161,6 +165,10 @@ internal static class CellGeometry
         bool IsOn(Face face, int node) => face.Vertices.Sum(v => shape.VertexWeights(nodes[node])[v]) > 1 - 1e-12;
     });
 
-    /// <summary>The nodes at the vertices, all nodes, those at the end of each axis, the basis's slopes at the centre, and each face's nodes.</summary>
+    /// <param name="Corners">The node at each vertex.</param>
+    /// <param name="Nodes">The reference coordinates of all nodes.</param>
+    /// <param name="AxisEnds">The node at the end of each axis.</param>
+    /// <param name="Slopes">Those of the basis at the centre, along each axis.</param>
+    /// <param name="FaceNodes">The nodes on each face.</param>
     private sealed record Table(int[] Corners, double[][] Nodes, int[] AxisEnds, double[][] Slopes, int[][] FaceNodes);
 }

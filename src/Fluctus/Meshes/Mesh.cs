@@ -57,17 +57,19 @@ public sealed class Mesh
         if (cells.Count is < 1 or > 3 || min.Count != cells.Count || max.Count != cells.Count)
         {
             string cause = $"'min', 'max' and 'cells' have {min.Count}, {max.Count} and {cells.Count} entries.";
-            throw new InputException(cause, "Give each of them one entry for each direction: 1, 2 or 3.") { Key = "mesh.cells" };
+            throw Refusal("cells", cause, "Give each of them one entry for each direction: 1, 2 or 3.");
         }
 
         if (!min.Zip(max).All(ends => ends.First < ends.Second && double.IsFinite(ends.Second - ends.First)))
-            throw new InputException("The box is empty or endless.", "Make each entry of 'max' larger than that of 'min', and finite.") { Key = "mesh.max" };
+            throw Refusal("max", "The box is empty or endless.", "Make each entry of 'max' larger than that of 'min', and finite.");
         if (cells.Min() < 1)
-            throw new InputException("The box has no cells.", "Make each entry of 'cells' at least 1.") { Key = "mesh.cells" };
+            throw Refusal("cells", "The box has no cells.", "Make each entry of 'cells' at least 1.");
 
         Shape[] shapes = [.. Shape.All.Where(shape => shape.Dimension == cells.Count)];
-        Shape chosen = element is null ? shapes[^1] : Array.Find(shapes, shape => shape.Name == element) ?? throw new InputException(
-            $"'{element}' is not an element in {cells.Count}D.", Wording.Suggest(element, shapes.Select(shape => shape.Name), "elements")) { Key = "mesh.element" };
+        Shape chosen = element is null ? shapes[^1] : Array.Find(shapes, shape => shape.Name == element) ?? throw Refusal(
+            "element",
+            $"'{element}' is not an element in {cells.Count}D.",
+            Wording.Suggest(element, shapes.Select(shape => shape.Name), "elements"));
         RefuseTooMany(cells.Aggregate(1 / chosen.Measure, (product, count) => product * count), "mesh.cells");
         return new Mesh(Meshes.Box.Describe([.. min], [.. max], [.. cells], chosen));
     }
@@ -76,23 +78,27 @@ public sealed class Mesh
     public Mesh Refine(int times = 1)
     {
         RefuseTooMany(ElementCount * Math.Pow(2, (double)Dimension * times), "mesh.refine");
-        return new(recipe with { Description = Enumerable.Range(0, times).Aggregate(recipe.Description, (mesh, _) => Reshaping.Refine(mesh)) });
+        MeshDescription refined = Enumerable.Range(0, times).Aggregate(recipe.Description, (mesh, _) => Reshaping.Refine(mesh));
+        return new(recipe with { Description = refined });
     }
 
     /// <summary>Moves every point to where formulas of its position say, with elements curved to the given degree.</summary>
     public Mesh Bend(IReadOnlyList<Expr> map, int degree)
     {
         if (map.Count != Dimension)
-            throw new InputException($"The map has {map.Count} formulas for a {Dimension}D mesh.", "Give one for each coordinate.") { Key = "mesh.map" };
+            throw Refusal("map", $"The map has {map.Count} formula(s) for a {Dimension}D mesh.", "Give one for each coordinate.");
         if (degree is < 1 or > 10)
-            throw new InputException($"The map's degree is {degree}.", "Choose 1 to 10.") { Key = "mesh.map_degree" };
+            throw Refusal("map_degree", $"The map's degree is {degree}.", "Choose 1 to 10.");
         return new(recipe with { Map = recipe.Map is { } first ? map.Replace(Maths.Coordinates, first) : [.. map], MapDegree = degree });
     }
 
     /// <summary>Joins the two ends of the axis <c>x</c>, <c>y</c> or <c>z</c>.</summary>
     public Mesh Periodic(string axis) => Maths.Coordinates[..Dimension].Any(coordinate => coordinate.Name == axis)
         ? new(recipe with { Joins = [.. recipe.Joins, (axis, null)] })
-        : throw new InputException($"'{axis}' is not an axis of this {Dimension}D mesh.", "Name an axis, or a pair of sides such as [\"inlet\", \"outlet\"].") { Key = "mesh.periodic" };
+        : throw Refusal(
+            "periodic",
+            $"'{axis}' is not an axis of this {Dimension}D mesh.",
+            "Name an axis, or two sides in brackets of their own: periodic = [\"x\", [\"inlet\", \"outlet\"]].");
 
     /// <summary>Joins two sides, one of which is a translated copy of the other.</summary>
     public Mesh Periodic(string side, string opposite) => new(recipe with { Joins = [.. recipe.Joins, (side, opposite)] });
@@ -100,11 +106,14 @@ public sealed class Mesh
     /// <summary>A condition that holds in the elements of a named region.</summary>
     public Expr InRegion(string name)
     {
-        IReadOnlyList<string[]> labels = recipe.Description.Labels;
-        Expr[] matches = [.. Enumerable.Range(0, labels.Count).Where(label => labels[label].Contains(name)).Select(label => Maths.Equal(Maths.Region, label))];
-        return RegionLabels.Any(names => names.Contains(name))
-            ? matches.Aggregate((a, b) => a | b)
-            : throw new InputException($"The mesh has no region '{name}'.", Wording.Suggest(name, RegionLabels.SelectMany(names => names), "regions"));
+        if (!RegionLabels.Any(names => names.Contains(name)))
+        {
+            string remedy = Wording.Suggest(name, RegionLabels.SelectMany(names => names), "regions");
+            throw new InputException($"The mesh has no region '{name}'.", remedy);
+        }
+
+        return recipe.Description.Labels.Index().Where(label => label.Item.Contains(name))
+            .Select(label => Maths.Equal(Maths.Region, label.Index)).Aggregate((a, b) => a | b);
     }
 
     internal static void RefuseTooMany(double elements, string? key)
@@ -117,6 +126,8 @@ public sealed class Mesh
         }
     }
 
+    private static InputException Refusal(string key, string cause, string remedy) => new(cause, remedy) { Key = $"mesh.{key}" };
+
     private (Topology, double) Build()
     {
         try
@@ -127,7 +138,7 @@ public sealed class Mesh
             foreach ((string first, string? second) in recipe.Joins)
             {
                 if (second is not null)
-                    Periodicity.Join(topology, Periodicity.Side(topology, first), Periodicity.Side(topology, second), $"sides '{first}' and '{second}'");
+                    Periodicity.Join(topology, Side(first), Side(second), $"sides '{first}' and '{second}'");
                 else
                     Periodicity.Join(topology, End(first, -1), End(first, 1), $"two ends of {first}");
             }
@@ -136,6 +147,7 @@ public sealed class Mesh
             Validity.RefuseOverlaps(topology);
             return (topology, measure);
 
+            (int, int)[] Side(string name) => Periodicity.Side(topology, name);
             (int, int)[] End(string axis, int direction) => Periodicity.End(topology, description, axis[0] - 'x', direction);
         }
         catch (InputException error) when (error.Key is null)
@@ -145,5 +157,7 @@ public sealed class Mesh
         }
     }
 
-    private sealed record Recipe(MeshDescription Description, string? File, Expr[]? Map, int MapDegree, (string First, string? Second)[] Joins);
+    /// <summary>What a mesh is built from when it is first needed. A join with no second side names an axis.</summary>
+    private sealed record Recipe(
+        MeshDescription Description, string? File, Expr[]? Map, int MapDegree, (string First, string? Second)[] Joins);
 }

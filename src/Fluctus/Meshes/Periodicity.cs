@@ -6,6 +6,7 @@ namespace Fluctus.Meshes;
 internal static class Periodicity
 {
     private const double Tolerance = 1e-5;
+    private const string Remedy = "One must be a translated copy of the other; in Gmsh, mesh them with 'Periodic'.";
 
     /// <summary>The outer faces at one end of an axis, judged before the mesh was bent.</summary>
     public static (int Cell, int Face)[] End(Topology topology, MeshDescription unbent, int axis, int direction)
@@ -25,14 +26,18 @@ internal static class Periodicity
 
     public static (int Cell, int Face)[] Side(Topology topology, string name)
     {
-        (int Cell, int Face)[] faces = [.. topology.BoundaryFaces().Where(face => topology.Labels[topology[face.Cell, face.Face].Label].Contains(name))];
-        return faces.Length > 0 ? faces : throw Error($"There is no side '{name}' to join.", Wording.Suggest(name, topology.Sides().Keys, "sides"));
+        (int Cell, int Face)[] faces =
+            [.. topology.BoundaryFaces().Where(face => topology.Labels[topology[face.Cell, face.Face].Label].Contains(name))];
+        return faces.Length > 0
+            ? faces
+            : throw Error($"There is no side '{name}' to join.", Wording.Suggest(name, topology.Sides().Keys, "sides"));
     }
 
     public static void Join(Topology topology, (int Cell, int Face)[] first, (int Cell, int Face)[] second, string description)
     {
-        const string Remedy = "One must be a translated copy of the other; in Gmsh, mesh them with 'Periodic'. Name each pair once.";
-        if (first.Length != second.Length || first.Length == 0 || first.Intersect(second).Any())
+        if (first.Length == 0 || second.Length == 0)
+            throw Error($"The {description} are not flat, or are joined already.", "Name each pair once, and curved sides by their names.");
+        if (first.Length != second.Length || first.Intersect(second).Any())
             throw Error($"The {description} cannot be joined: they have {first.Length} and {second.Length} free faces.", Remedy);
 
         Cell[] cells = topology.Cells;
@@ -111,7 +116,7 @@ internal static class Periodicity
         {
             double[] image = [.. cell.Node(own[i]).ToArray().Zip(shift, (c, s) => c + s)];
             if (Distance(other.Node(theirs[j]), image) > Tolerance * cell.Size())
-                throw Error($"The {description} are curved differently near {Wording.Point(image)}.", "One must be a translated copy of the other.");
+                throw Error($"The {description} are curved differently near {Wording.Point(image)}.", Remedy);
             image.CopyTo(other.Nodes, theirs[j] * image.Length);
         }
     }

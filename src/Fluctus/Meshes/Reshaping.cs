@@ -61,9 +61,8 @@ internal static class Reshaping
             var nodes = new double[cell.Nodes.Length];
             for (int i = 0; i < nodes.Length; i += dimension)
                 formulas.Evaluate(cell.Nodes.AsSpan(i, dimension), nodes.AsSpan(i, dimension));
-            return nodes.All(double.IsFinite)
-                ? cell with { Nodes = nodes }
-                : throw new InputException($"The map is not finite near {Wording.Point(cell.Centre())}.", "Define it on the whole mesh.") { Key = "mesh.map" };
+            return nodes.All(double.IsFinite) ? cell with { Nodes = nodes } : throw new InputException(
+                $"The map is not finite near {Wording.Point(cell.Centre())}.", "Define it on the whole mesh.");
         });
     }
 
@@ -86,23 +85,30 @@ internal static class Reshaping
     private static int[] Mirror(Shape shape, int order)
     {
         int[][] lattice = shape.Lattice(order);
-        return [.. lattice.Select(point => Array.FindIndex(lattice, other => other.SequenceEqual([order - point[shape.Axes(0)].Sum(), .. point[1..]])))];
+        IEnumerable<int[]> images = lattice.Select(point => (int[])[order - point[shape.Axes(0)].Sum(), .. point[1..]]);
+        return [.. images.Select(image => Array.FindIndex(lattice, point => point.SequenceEqual(image)))];
     }
 
     private static Func<Cell, T> ByKind<T>(Func<Shape, int, T> make)
     {
         var made = new Dictionary<(Shape, int), T>();
-        return cell => made.TryGetValue((cell.Shape, cell.Order), out T? known) ? known : made[(cell.Shape, cell.Order)] = make(cell.Shape, cell.Order);
+        return cell => made.TryGetValue((cell.Shape, cell.Order), out T? known)
+            ? known
+            : made[(cell.Shape, cell.Order)] = make(cell.Shape, cell.Order);
     }
 
     private static Child[] Children(Shape shape, int order) => Array.ConvertAll(Subdivision.Children(shape, 2), lattice =>
     {
         double[][] corners = [.. lattice.Select(point => point.Select(i => i / 2.0).ToArray())];
-        int[][] between = [.. corners.Select(corner => shape.VertexWeights(corner).Index().Where(w => w.Item > 0).Select(w => w.Index).ToArray())];
+        int[][] between =
+            [.. corners.Select(corner => shape.VertexWeights(corner).Index().Where(w => w.Item > 0).Select(w => w.Index).ToArray())];
         return new Child(
             CellGeometry.Resampling(shape, order, shape.EquispacedNodes(order).Select(node => shape.Blend(node, corners))),
             between,
-            [.. from own in shape.Faces from outer in shape.Faces where own.Vertices.All(v => between[v].All(outer.Vertices.Contains)) select (own, outer)]);
+            [.. from own in shape.Faces
+                from outer in shape.Faces
+                where own.Vertices.All(v => between[v].All(outer.Vertices.Contains))
+                select (own, outer)]);
     });
 
     private sealed record Child(Matrix Nodes, int[][] Between, (Face Own, Face Inherited)[] OuterFaces);

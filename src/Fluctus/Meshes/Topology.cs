@@ -26,7 +26,9 @@ internal readonly record struct Link(int Cell, int Face, byte Turn = 0, bool IsP
     {
         byte turn = Turn;
         double[][] corners = [.. face.Vertices.Select((_, i) => face.Vertices[(turn >> (2 * i)) & 3])];
-        return [.. points.Select(point => face.Blend(point, corners)).Select(seen => Array.FindIndex(points, other => other.Zip(seen).All(c => Math.Abs(c.First - c.Second) < 1e-11)))];
+        return [.. points.Select(point => face.Blend(point, corners)).Select(seen => Array.FindIndex(points, other => Meet(seen, other)))];
+
+        static bool Meet(double[] a, double[] b) => a.Zip(b).All(pair => Math.Abs(pair.First - pair.Second) < 1e-11);
     }
 }
 
@@ -47,7 +49,10 @@ internal sealed class Topology
 
         Dictionary<VertexSet, int> labels = VertexSet.LabelsOf(mesh);
         foreach ((int cell, int face) in Connect())
-            this[cell, face] = new Link(-1, labels.GetValueOrDefault(VertexSet.Of(cells[cell], cells[cell].Shape.Faces[face].Vertices), Labels.Count - 1));
+        {
+            VertexSet corners = VertexSet.Of(cells[cell], cells[cell].Shape.Faces[face].Vertices);
+            this[cell, face] = new Link(-1, labels.GetValueOrDefault(corners, Labels.Count - 1));
+        }
     }
 
     public int Dimension { get; }
@@ -112,7 +117,7 @@ internal sealed class Topology
                 if (other.Cell == index || !this[other.Cell, other.Face].IsBoundary)
                 {
                     throw new InputException(
-                        $"Element {cell.Number} near {Wording.Point(cell.Centre())} has a face that it repeats, or that more than two elements share.",
+                        $"Element {cell.Number} near {Wording.Point(cell.Centre())} repeats a face, or shares one with several others.",
                         "Remove the doubled or collapsed elements, and mesh again.");
                 }
 
@@ -120,7 +125,7 @@ internal sealed class Topology
                 for (int i = 0; i < own.Length; i++)
                     sameVertex[i] = Array.IndexOf(theirs, Array.IndexOf(neighbour.Vertices, cell.Vertices[own[i]]));
                 if (sameVertex[..own.Length].Contains(-1))
-                    throw new InputException($"Element {neighbour.Number} names a node twice.", "Remove the collapsed element, and mesh again.");
+                    throw new InputException($"Element {neighbour.Number} names a node twice.", "Remove it, and mesh again.");
                 Join((index, face), other, sameVertex[..own.Length], isPeriodic: false);
             }
         }

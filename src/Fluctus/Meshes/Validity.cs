@@ -36,7 +36,7 @@ internal static class Validity
         $"Element {cell.Number}, a {cell.Shape}, is tangled or flat: its Jacobian is not positive at {Wording.Point(place)}.",
         "Refine the mesh there, or bend it less; in Gmsh, set Mesh.HighOrderOptimize.");
 
-    /// <summary>A straight simplex that is turned inside out looks sound alone, but lies on the same side of a face as its neighbour.</summary>
+    /// <summary>A straight simplex turned inside out looks sound alone, but lies on the same side of a face as its neighbour.</summary>
     public static void RefuseOverlaps(Topology topology)
     {
         for (int index = 0; index < topology.Cells.Length; index++)
@@ -50,8 +50,9 @@ internal static class Validity
                 Cell other = topology.Cells[link.Cell];
                 if (Sense(cell.Shape.Faces[face]) * Sense(other.Shape.Faces[link.Face]) * Sense(link, cell.Shape.Faces[face].Shape) > 0)
                 {
+                    string place = Wording.Point(cell.Centre(cell.Shape.Faces[face].Vertices));
                     throw new InputException(
-                        $"Elements {cell.Number} and {other.Number} are tangled: they overlap at {Wording.Point(cell.Centre(cell.Shape.Faces[face].Vertices))}.",
+                        $"Elements {cell.Number} and {other.Number} are tangled: they overlap at {place}.",
                         "Move the nodes there apart, or bend the mesh less.");
                 }
             }

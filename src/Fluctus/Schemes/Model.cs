@@ -16,27 +16,32 @@ internal sealed class Model
         (Problem, EquationSystem system) = (problem, problem.System);
         if (system.Dimension != problem.Mesh.Dimension)
             throw new InputException($"The system is {system.Dimension}D and the mesh {problem.Mesh.Dimension}D.", "Make them agree.");
-        bool needsExact = problem.Initial is null || problem.Manufacture || problem.Boundaries.Values.Any(side => side.Type == "exact");
+        bool hasExactSide = problem.Boundaries.Values.Any(side => side.Type == "exact");
+        bool needsExact = problem.Initial is null || problem.Manufacture || hasExactSide;
         if (problem.Initial is null && problem.Exact.Count == 0)
-            throw new InputException("There is no initial state.", "Give each variable under [initial], or under [exact].") { Key = "initial" };
+            throw Refusal("initial", "There is no initial state.", "Give each variable under [initial], or under [exact].");
         Exact = needsExact && problem.Exact.Count > 0 ? StateFormulas.Resolve(system, problem.Exact, "exact", allowsExtras: true) : null;
         Initial = (problem.Initial is { } given ? StateFormulas.Resolve(system, given, "initial") : Exact!).Replace([T], [0]);
         RefuseStrangers(Initial, InitialKey, []);
         RefuseStrangers(problem.Exact.Values, "exact", [T, .. system.Variables]);
+        
+        double[] scales = [.. system.Scales.Select(scale => largestInitial(scale.Formula.Replace(system.Variables, Initial)))];
+        Law = new BalanceLaw(system, scales);
         RefuseStrangers(system.Equations, "equations.pde", [T, .. system.Variables]);
-
-        Law = new BalanceLaw(system, [.. system.Scales.Select(scale => largestInitial(scale.Formula.Replace(system.Variables, Initial)))]);
-        Tensor source = Tensor.Vector(Law.Equations.Select(equation => equation.Source)) + ByVariable(problem.Source, "source", [T, .. Law.Variables]);
-        Source = Law.LowerData(source);
+        Tensor added = ByVariable(problem.Source, "source", [T, .. Law.Variables]);
+        Source = Law.LowerData(Tensor.Vector(Law.Equations.Select(equation => equation.Source)) + added);
         if (problem.Manufacture)
         {
-            Expr[] solution = Exact ?? throw new InputException("There is nothing to manufacture.", "Give each variable under [exact].") { Key = "exact" };
-            Tensor added = ByVariable(problem.Source, "source", [T, .. Law.Variables]).Substitute(Law.Variables, solution);
-            Source += Law.LowerData(Law.Residual(solution) - added);
+            Expr[] solution = Exact ?? throw Refusal("exact", "There is nothing to manufacture.", "Give each variable under [exact].");
+            Source += Law.LowerData(Law.Residual(solution) - added.Substitute(Law.Variables, solution));
         }
 
-        DependsOnTime = problem.PointSources.Count > 0 || problem.Boundaries.Values.SelectMany(side => side.Values.Values.SelectMany(value => value))
-            .Concat([.. Source, .. Law.Flux, .. Law.Products.SelectMany(g => g), .. Exact is not null && problem.Boundaries.Values.Any(side => side.Type == "exact") ? Exact : []]).Uses(T);
+        Expr[] data =
+        [
+            .. Source, .. Law.Flux, .. Law.Products.SelectMany(g => g), .. hasExactSide ? Exact ?? [] : [],
+            .. problem.Boundaries.Values.SelectMany(side => side.Values.Values).SelectMany(value => value),
+        ];
+        DependsOnTime = problem.PointSources.Count > 0 || data.Uses(T);
         PointSources = [.. problem.PointSources.Select(point => Locate(point.Key, point.Value))];
         SideOfLabel = AssignSides(problem);
     }
@@ -67,10 +72,10 @@ internal sealed class Model
     public static (int Cell, double[] Reference)[] Find(Mesh mesh, IReadOnlyList<double> point, string what, string? key)
     {
         if (point.Count != mesh.Dimension)
-            throw new InputException($"{what} has {point.Count} coordinate(s) on a {mesh.Dimension}D mesh.", "Give one for each direction.") { Key = key };
+            throw Refusal(key, $"{what} has {point.Count} coordinate(s) on a {mesh.Dimension}D mesh.", "Give one for each direction.");
         (int, double[])[] holders = [.. mesh.Locator.Find(point)];
-        return holders.Length > 0 ? holders
-            : throw new InputException($"{what} at {Wording.Point(point)} is outside the mesh.", $"Move it inside; the mesh spans {mesh.Locator.Extent}.") { Key = key };
+        return holders.Length > 0 ? holders : throw Refusal(
+            key, $"{what} at {Wording.Point(point)} is outside the mesh.", $"Move it inside; the mesh spans {mesh.Locator.Extent}.");
     }
 
     /// <summary>The source with the drag, whose rate is capped near <c>1/step</c> so that no stiffness can overshoot.</summary>
@@ -83,42 +88,46 @@ internal sealed class Model
         return Source - Algebra.Solve(Identity(Law.Count) + delay * matrix, Dot(matrix, Tensor.Vector(Law.Variables)));
     }
 
+    private static InputException Refusal(string? key, string cause, string remedy) => new(cause, remedy) { Key = key };
+
     private static Dictionary<int, string> AssignSides(Problem problem)
     {
         Topology topology = problem.Mesh.Topology;
         IReadOnlyCollection<string> sides = problem.Mesh.Sides;
         foreach (string name in problem.Boundaries.Keys.Except([DefaultSide, .. sides]))
         {
-            throw new InputException($"There is a condition for '{name}', which is not an open side of the mesh.", Wording.Suggest(name, sides, "sides"))
-            { Key = $"boundary.{name}" };
+            string cause = $"There is a condition for '{name}', which is not an open side of the mesh.";
+            throw Refusal($"boundary.{name}", cause, Wording.Suggest(name, sides, "sides"));
         }
 
-        return topology.BoundaryFaces().Select(face => topology[face.Cell, face.Face].Label).Distinct().ToDictionary(label => label, label =>
-            topology.Labels[label].Where(problem.Boundaries.ContainsKey).ToArray() switch
-            {
-                [var only] => only,
-                [] when problem.Boundaries.ContainsKey(DefaultSide) => DefaultSide,
-                [] => throw new InputException(
-                    $"The side '{topology.Labels[label][0]}' has no boundary condition.",
-                    $"Add [boundary.{topology.Labels[label][0]}] or [boundary.default], or make it periodic. The sides are: {Wording.List(sides)}.") { Key = "boundary" },
-                var several => throw new InputException($"The sides {Wording.List(several)} share faces, and each has a condition.", "Keep only one of them.")
-                { Key = $"boundary.{several[1]}" },
-            });
+        IEnumerable<int> labels = topology.BoundaryFaces().Select(face => topology[face.Cell, face.Face].Label).Distinct();
+        return labels.ToDictionary(label => label, label => ConditionOf(topology.Labels[label]));
+
+        string ConditionOf(string[] names) => names.Where(problem.Boundaries.ContainsKey).ToArray() switch
+        {
+            [var only] => only,
+            [] when problem.Boundaries.ContainsKey(DefaultSide) => DefaultSide,
+            [] => throw Refusal("boundary", $"The side '{names[0]}' has no boundary condition.",
+                $"Add [boundary.{Wording.Key(names[0])}] or [boundary.default], or make it periodic. "
+                + $"The sides are: {Wording.List(sides)}."),
+            var several => throw Refusal($"boundary.{several[1]}",
+                $"The sides {Wording.List(several)} share faces, and each has a condition.", "Keep only one of them."),
+        };
     }
 
     private void RefuseStrangers(IEnumerable<Expr> formulas, string key, Expr[] allowed, bool allowsPlace = true)
     {
         EquationSystem system = Problem.System;
-        IEnumerable<Expr> known = [.. allowed, .. allowsPlace ? Place.Symbols(system.Dimension) : [], .. system.Scales.Select(scale => scale.Symbol)];
+        Expr[] place = allowsPlace ? Place.Symbols(system.Dimension) : [];
+        Expr[] known = [.. allowed, .. place, .. system.Scales.Select(scale => scale.Symbol)];
         foreach (Expr symbol in Graph.Walk(formulas).Where(node => node.Op == Op.Symbol).Except(known))
-            throw new InputException($"'{symbol}' has no meaning in [{key}].", "Remove it from the formula.") { Key = key };
+            throw Refusal(key, $"'{symbol}' has no meaning in [{key}].", "Remove it from the formula.");
     }
 
     private Tensor ByVariable(IReadOnlyDictionary<string, Expr> formulas, string key, Expr[] allowed, bool allowsPlace = true)
     {
         string[] names = [.. Law.Variables.Select(variable => variable.Name!)];
-        foreach (string name in formulas.Keys.Except(names))
-            throw new InputException($"'{name}' is not a variable of the system.", Wording.Suggest(name, names, "variables")) { Key = $"{key}.{name}" };
+        StateFormulas.RefuseUnknown(formulas.Keys, names, key);
         RefuseStrangers(formulas.Values, key, allowed, allowsPlace);
         return Tensor.Vector(names.Select(name => formulas.GetValueOrDefault(name, 0)));
     }

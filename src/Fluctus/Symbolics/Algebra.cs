@@ -28,7 +28,8 @@ internal static class Algebra
 
         // Taking the emptiest rows first keeps zeros from filling in.
         int[] order = [.. Enumerable.Range(0, n).OrderBy(i => matrix.Row(i).Count(entry => !entry.IsZero))];
-        (Expr[][] rows, Expr[] inversePivots) = Eliminate(Tensor.Matrix(n, n, (i, j) => matrix[order[i], order[j]]), [.. order.Select(i => right[i])], cutoff);
+        Tensor reordered = Tensor.Matrix(n, n, (i, j) => matrix[order[i], order[j]]);
+        (Expr[][] rows, Expr[] inversePivots) = Eliminate(reordered, [.. order.Select(i => right[i])], cutoff);
         var solution = new Expr[n];
         for (int i = n - 1; i >= 0; i--)
             solution[i] = (rows[i][n] - Sum(n - 1 - i, j => rows[i][i + 1 + j] * solution[i + 1 + j])) * inversePivots[i];

@@ -38,7 +38,8 @@ internal static class Factoring
     private static bool IsReciprocal(Expr factor) => factor.Op == Op.Divide && factor[0].Is(1);
 
     private static Expr Product(IEnumerable<Expr> factors) =>
-        factors.OrderBy(IsReciprocal).Aggregate((Expr)1, (product, factor) => IsReciprocal(factor) ? product / factor[1] : product * factor);
+        factors.OrderBy(IsReciprocal)
+            .Aggregate((Expr)1, (product, factor) => IsReciprocal(factor) ? product / factor[1] : product * factor);
 
     private static List<Expr> Without(List<Expr> all, List<Expr> some)
     {

@@ -16,6 +16,9 @@ internal abstract class Function(string name, int arity)
     /// <summary>The derivative of <paramref name="call"/> by one of its arguments.</summary>
     public abstract Expr Partial(Expr call, int argument);
 
+    /// <summary>The arguments of <paramref name="call"/> as a user would type them.</summary>
+    public virtual Expr[] Typed(Expr call) => call.Arguments;
+
     public Expr Of(params Expr[] arguments) => Array.TrueForAll(arguments, argument => argument.IsConstant)
         ? Evaluate(Array.ConvertAll(arguments, argument => argument.Value))
         : NodeTable.Intern(Op.Call, arguments, function: this);

@@ -79,7 +79,8 @@ internal static class Graph
         return Rewrite(roots, (node, arguments) => map.GetValueOrDefault(node) ?? node.With(arguments), map.ContainsKey);
     }
 
-    public static Expr Replace(this Expr root, IEnumerable<Expr> old, IEnumerable<Expr> replacements) => Replace([root], old, replacements)[0];
+    public static Expr Replace(this Expr root, IEnumerable<Expr> old, IEnumerable<Expr> replacements) =>
+        Replace([root], old, replacements)[0];
 
     public static Tensor Substitute(this Tensor tensor, IEnumerable<Expr> old, IEnumerable<Expr> replacements) =>
         tensor.WithEntries(Replace(tensor, old, replacements));

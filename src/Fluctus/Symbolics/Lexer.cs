@@ -35,7 +35,9 @@ internal static partial class Lexer
                 continue;
             }
 
-            TokenKind kind = match.Groups["number"].Success ? TokenKind.Number : match.Groups["name"].Success ? TokenKind.Name : TokenKind.Sign;
+            TokenKind kind = match.Groups["number"].Success ? TokenKind.Number
+                : match.Groups["name"].Success ? TokenKind.Name
+                : TokenKind.Sign;
             tokens.Add(new Token(kind, Plain(match.Value), match.Index));
         }
 

@@ -46,7 +46,7 @@ internal sealed class Parser
         var parser = new Parser(text, scope);
         Tensor left = parser.Disjunction();
         if (parser.Current.Kind == TokenKind.End)
-            throw parser.Error(parser.Current, "The equation has no '='", "End it with '= 0', or with '=' and its source.");
+            throw parser.Error(parser.Current, "The equation has no '='", "End it with '= 0', or with a single '=' and its source.");
         parser.Expect("=");
         return parser.Finish(left - parser.Disjunction());
     }
@@ -141,7 +141,24 @@ internal sealed class Parser
         ?? Vocabulary.Name(name.Text, scope.Dimension)
         ?? throw (Vocabulary.Functions.ContainsKey(name.Text)
             ? Error(name, $"The function '{name.Text}' has no argument", $"Write {name.Text}(...).")
-            : Error(name, $"The name '{name.Text}' is unknown", Wording.Suggest(name.Text, [.. scope.Names, .. Vocabulary.Names], "names")));
+            : Error(name, $"The name '{name.Text}' is unknown", Spelling(name) ?? Suggestion(name)));
+
+    private string Suggestion(Token name) => Wording.Suggest(name.Text, [.. scope.Names, .. Vocabulary.Names], "names");
+
+    /// <summary>How to write what other languages spell like this.</summary>
+    private string? Spelling(Token token) => token.Text switch
+    {
+        "e" => "For a power of e, write exp(...).",
+        "ln" => "Write log(...), which is the natural logarithm.",
+        "log10" => "Write log(...)/log(10).",
+        "pow" => "Write a^b.",
+        "&" or "|" or "!" => "Write 'and', 'or' and 'not'.",
+        "?" => "Write if(condition, a, b).",
+        "[" or "{" => "Use round brackets.",
+        "=" => "An equation has one '=', and any other formula none; to compare, write '=='.",
+        [.. var stem, '_', var axis] when "xyzt".Contains(axis) && scope.Names.Contains(stem) => $"Write a derivative as d{axis}({stem}).",
+        _ => null,
+    };
 
     private Tensor Call(Token name)
     {
@@ -151,7 +168,7 @@ internal sealed class Parser
             return Root();
         if (!Vocabulary.Functions.TryGetValue(name.Text, out Vocabulary.Entry? function))
         {
-            string remedy = Wording.Suggest(name.Text == "ln" ? "log" : name.Text, [.. Vocabulary.Functions.Keys, "root"], "functions");
+            string remedy = Spelling(name) ?? Wording.Suggest(name.Text, [.. Vocabulary.Functions.Keys, "root"], "functions");
             throw Error(name, $"The function '{name.Text}' is unknown", remedy);
         }
 
@@ -209,12 +226,14 @@ internal sealed class Parser
             throw Unexpected($"'{expected}'");
     }
 
-    private InputException Unexpected(string expected) => Error(
-        Current,
-        Current.Kind == TokenKind.End ? $"The formula ends where {expected} should be" : $"'{Current.Text}' stands where {expected} should be",
-        Current.Kind is TokenKind.Name or TokenKind.Number || Current.Text == "(" ? "To multiply, write '*' before it."
-        : Current.Text == "=" ? "A formula is only the right-hand side; to compare, write '=='."
-        : "Check the brackets and operators; numbers take a decimal point.");
+    private InputException Unexpected(string expected)
+    {
+        string cause = Current.Kind == TokenKind.End ? "The formula ends" : $"'{Current.Text}' stands";
+        string remedy = Current.Kind is TokenKind.Name or TokenKind.Number || Current.Text == "("
+            ? "To multiply, write '*' before it."
+            : Spelling(Current) ?? "Check the brackets and operators; numbers take a decimal point.";
+        return Error(Current, $"{cause} where {expected} should be", remedy);
+    }
 
     private InputException Error(Token at, string cause, string remedy)
     {

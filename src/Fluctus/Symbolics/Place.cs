@@ -23,8 +23,9 @@ internal static class Place
     /// </summary>
     public static Expr[] FromInside(IEnumerable<Expr> formulas)
     {
-        return Graph.Rewrite(formulas, (node, arguments) => Jumps(node) ? node.Replace(Maths.Coordinates, Nearby) : node.With(arguments), Jumps);
+        return Graph.Rewrite(formulas, Decide, Jumps);
 
+        static Expr Decide(Expr node, Expr[] arguments) => Jumps(node) ? node.Replace(Maths.Coordinates, Nearby) : node.With(arguments);
         static bool Jumps(Expr node) => node.Op.IsCondition() || node.Op == Op.Floor;
     }
 }

@@ -35,19 +35,26 @@ internal static class Printer
 
         string? NameOf(Expr node) => node.Name ?? (node.IsConstant ? null : names?.GetValueOrDefault(node));
 
-        string Part(Expr node, Binding least) => texts[node].Binding < least ? $"({texts[node].Text})" : texts[node].Text;
+        string Text(Expr node) => texts.TryGetValue(node, out (string Text, Binding) known) ? known.Text : Print(node, names);
+
+        string Part(Expr node, Binding least) => texts[node].Binding < least ? $"({Text(node)})" : Text(node);
+
+        string Squared(Expr node) => Part(node, Binding.Atom) + "^2";
 
         (string, Binding) Infix(Expr node, string sign, Binding level, bool chains = true) =>
             (Part(node[0], chains ? level : level + 1) + sign + Part(node[1], level + 1), level);
 
         (string, Binding) Call(string name, IEnumerable<Expr> arguments) =>
-            ($"{name}({Wording.List(arguments.Select(argument => texts[argument].Text))})", Binding.Atom);
+            ($"{name}({Wording.List(arguments.Select(Text))})", Binding.Atom);
 
         (string, Binding) Compose(Expr node) => node.Op switch
         {
-            Op.Constant => (Number(node.Value), node.Value < 0 ? Binding.Negation : Binding.Atom),
+            Op.Constant => Number(node.Value),
             Op.Add => Infix(node, " + ", Binding.Sum),
             Op.Subtract => Infix(node, " - ", Binding.Sum),
+            Op.Multiply when node[0] == node[1] => (Squared(node[0]), Binding.Power),
+            Op.Multiply when node[0].Op == Op.Multiply && node[0][1] == node[1] && NameOf(node[0]) is null =>
+                ($"{Part(node[0][0], Binding.Product)}*{Squared(node[1])}", Binding.Product),
             Op.Multiply => Infix(node, "*", Binding.Product),
             Op.Divide => Infix(node, "/", Binding.Product),
             Op.Power => Infix(node, "^", Binding.Power, chains: false),
@@ -59,9 +66,20 @@ internal static class Printer
             Op.Negate => ("-" + Part(node[0], Binding.Product), Binding.Negation),
             Op.Not => ("not " + Part(node[0], Binding.Not), Binding.Not),
             Op.Derivative => Call($"d{node[1].Name}", [node[0]]),
-            _ => Call(node.Function?.Name ?? node.Op.ToString().ToLowerInvariant(), node.Arguments),
+            Op.Call => Call(node.Function!.Name, node.Function.Typed(node)),
+            _ => Call(node.Op.ToString().ToLowerInvariant(), node.Arguments),
         };
     }
 
-    private static string Number(double value) => value == Math.PI ? "pi" : value.ToString("G15", CultureInfo.InvariantCulture).Replace('E', 'e');
+    private static (string, Binding) Number(double value)
+    {
+        if (value == Math.PI)
+            return ("pi", Binding.Atom);
+        if (!double.IsInteger(value) && double.IsInteger(3 * value) && Math.Abs(value) < 100)
+            return (Digits(3 * value) + "/3", value < 0 ? Binding.Negation : Binding.Product);
+        return (Digits(value), value < 0 ? Binding.Negation : Binding.Atom);
+
+        // One digit fewer than a double holds shows 1.4 - 1 as 0.4.
+        static string Digits(double value) => value.ToString("G15", CultureInfo.InvariantCulture).Replace('E', 'e');
+    }
 }

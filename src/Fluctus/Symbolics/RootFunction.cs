@@ -31,6 +31,13 @@ internal sealed class RootFunction : Function
 
     public override int GetHashCode() => equation.GetHashCode();
 
+    public override Expr[] Typed(Expr call)
+    {
+        HashSet<string?> taken = [.. Graph.Walk([call]).Select(node => node.Name)];
+        Expr unknown = Expr.Symbol(Enumerable.Range(0, taken.Count + 1).Select(i => $"r{i}").First(name => !taken.Contains(name)));
+        return [unknown, equation.Replace(symbols, [unknown, .. call.Arguments[1..]]), call[0]];
+    }
+
     // du/dp = -(dg/dp) / (dg/du)
     public override Expr Partial(Expr call, int argument) => argument == 0
         ? 0

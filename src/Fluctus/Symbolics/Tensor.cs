@@ -107,7 +107,7 @@ public sealed class Tensor : IReadOnlyList<Expr>
         new($"The shapes do not fit: {cause}.", "Use dot, outer, div and grad to combine vectors, and I for the identity.");
 
     private Tensor Zip(Tensor other, Func<Expr, Expr, Expr> combine) =>
-        extents.AsSpan().SequenceEqual(other.extents) || (Count == 1 && other.Count == 1) ? new(extents, entries.Zip(other.entries, combine))
+        extents.SequenceEqual(other.extents) || (Count == 1 && other.Count == 1) ? new(extents, entries.Zip(other.entries, combine))
         : other.Rank == 0 && other[0].IsZero ? Map(entry => combine(entry, 0))
         : Rank == 0 && this[0].IsZero ? other.Map(entry => combine(0, entry))
         : throw Mismatch($"{Kind} cannot be added to {other.Kind}");
