@@ -13,12 +13,12 @@ internal static class CheckCommand
         terminal.ShowWarnings(simulation);
         if (file.Title is not null)
             terminal.Output.WriteLine(file.Title + Environment.NewLine);
-        SystemsCommand.Describe(file.Problem.System, file.Names, terminal, file.Problem.Source);
+        (var system, var names) = file.AsWritten();
+        new SystemSheet(system, names, terminal).Write(file.Problem.Source);
         if (file.Problem.Manufacture)
-            terminal.Output.WriteLine("  plus the source that makes [exact] a solution");
+            terminal.Output.WriteLine("A further source makes [exact] a solution.");
 
-        terminal.Output.WriteLine(Environment.NewLine + "mesh");
-        terminal.WriteTable(MeshCommand.Facts(file.Problem.Mesh), "  ");
+        terminal.WriteSection("mesh", MeshCommand.Facts(file.Problem.Mesh));
         terminal.Output.WriteLine();
         terminal.WriteTable(
         [
@@ -36,7 +36,7 @@ internal static class CheckCommand
         [
             "first time step",
             stepper.PlannedStep is var step && double.IsFinite(step)
-                ? $"{Wording.Number(step)}, so about {Math.Ceiling(file.End / step)} steps"
+                ? $"{Wording.Number(step)}, so about {Math.Ceiling(file.End / step)} step(s)"
                 : "unbounded: nothing moves yet",
         ],
     ];

@@ -12,10 +12,11 @@ internal static class ConvergeCommand
 
     public static ExitCode Execute(CaseFile file, int levels, string folder, int? threads, Terminal terminal)
     {
-        if (levels < 1)
-            throw new InputException($"--levels is {levels}.", "Choose 1 or more; an order needs 2.");
         if (file.Problem.Exact.Count == 0)
-            throw new InputException("Errors need an exact solution, and the case has none.", "Add [exact]; with manufacture = true, any smooth formulas will do.");
+        {
+            const string Remedy = "Add [exact]; with manufacture = true, any smooth formulas will do.";
+            throw new InputException("Errors need an exact solution, and the case has none.", Remedy) { File = file.Path };
+        }
 
         Mesh.RefuseTooMany(file.Problem.Mesh.ElementCount * Math.Pow(2, (double)file.Problem.Mesh.Dimension * (levels - 1)), null);
         var results = new List<Level>();

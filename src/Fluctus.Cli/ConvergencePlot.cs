@@ -31,22 +31,29 @@ internal static class ConvergencePlot
         foreach ((int i, (string name, double[] values)) in errors.Index())
         {
             string colour = Colours[i % Colours.Length];
-            (double X, double Y)[] points = [.. values.Select((value, level) => (X(level), Y(Math.Log10(value)))).Where(point => double.IsFinite(point.Item2))];
+            (double X, double Y)[] points =
+                [.. values.Select((value, level) => (X(level), Y(Math.Log10(value)))).Where(point => double.IsFinite(point.Item2))];
             string order = values is [.., > 0 and var coarse, > 0 and var fine] ? $", order {Math.Log2(coarse / fine):0.0}" : "";
-            plot.Add(Line(points, colour), points.Select(point => Shape("circle", ("cx", point.X), ("cy", point.Y), ("r", 3.5), ("fill", colour))));
+            plot.Add(Line(points, colour), points.Select(p => Shape("circle", ("cx", p.X), ("cy", p.Y), ("r", 3.5), ("fill", colour))));
             plot.Add(Text(name + order, Right + 20, Top + 20 * (i + 1), "start", colour));
         }
 
         plot.Save(path);
     }
 
-    private static IEnumerable<XAttribute> Attributes(params (string Name, object Value)[] attributes) => attributes.Select(a => new XAttribute(a.Name, a.Value));
+    private static IEnumerable<XAttribute> Attributes(params (string Name, object Value)[] attributes) =>
+        attributes.Select(a => new XAttribute(a.Name, a.Value));
 
     private static XElement Shape(string name, params (string Name, object Value)[] attributes) => new(Svg + name, Attributes(attributes));
 
-    private static XElement Line((double X, double Y)[] points, string colour) => Shape(
-        "polyline", ("points", string.Join(' ', points.Select(p => $"{Wording.Number(p.X)},{Wording.Number(p.Y)}"))), ("fill", "none"), ("stroke", colour), ("stroke-width", 1.5));
+    private static XElement Line((double X, double Y)[] points, string colour)
+    {
+        string corners = string.Join(' ', points.Select(p => $"{Wording.Number(p.X)},{Wording.Number(p.Y)}"));
+        return Shape("polyline", ("points", corners), ("fill", "none"), ("stroke", colour), ("stroke-width", 1.5));
+    }
 
-    private static XElement Text(string text, double x, double y, string anchor, string colour = "black") =>
-        new(Svg + "text", Attributes(("x", x), ("y", y), ("text-anchor", anchor), ("fill", colour)), string.Concat(text.Where(letter => !char.IsControl(letter))));
+    private static XElement Text(string text, double x, double y, string anchor, string colour = "black") => new(
+        Svg + "text",
+        Attributes(("x", x), ("y", y), ("text-anchor", anchor), ("fill", colour)),
+        string.Concat(text.Where(letter => !char.IsControl(letter))));
 }

@@ -16,7 +16,8 @@ internal static class MeshCommand
             return ExitCode.Done;
         }
 
-        static JsonObject Counts(IEnumerable<KeyValuePair<string, int>> counts) => new(counts.Select(count => KeyValuePair.Create(count.Key, (JsonNode?)count.Value)));
+        static JsonObject Counts(IEnumerable<KeyValuePair<string, int>> counts) =>
+            new(counts.Select(count => KeyValuePair.Create(count.Key, (JsonNode?)count.Value)));
         var json = new JsonObject
         {
             ["dimension"] = mesh.Dimension,
@@ -32,7 +33,8 @@ internal static class MeshCommand
 
     public static string[][] Facts(Mesh mesh)
     {
-        static string Counts(IEnumerable<KeyValuePair<string, int>> counts) => Wording.List(counts.Select(count => $"{count.Key} ({count.Value})").DefaultIfEmpty("none"));
+        static string Counts(IEnumerable<KeyValuePair<string, int>> counts) =>
+            Wording.List(counts.Select(count => $"{count.Key} ({count.Value})").DefaultIfEmpty("none"));
         return
         [
             ["dimension", $"{mesh.Dimension}"],

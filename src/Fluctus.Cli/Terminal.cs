@@ -16,7 +16,8 @@ internal enum ExitCode
 /// <param name="Messages">Progress, warnings and errors.</param>
 /// <param name="IsInteractive">A person is watching the messages, so a line can be redrawn.</param>
 /// <param name="Interruption">Set by Ctrl+C.</param>
-internal sealed record Terminal(TextWriter Output, TextWriter Messages, bool IsInteractive = false, CancellationToken Interruption = default)
+internal sealed record Terminal(
+    TextWriter Output, TextWriter Messages, bool IsInteractive = false, CancellationToken Interruption = default)
 {
     private readonly HashSet<string> shown = [];
 
@@ -28,6 +29,13 @@ internal sealed record Terminal(TextWriter Output, TextWriter Messages, bool IsI
             if (shown.Add(simulation.Warnings[i]))
                 Messages.WriteLine($"{(IsInteractive ? "\r\e[K" : "")}warning: {simulation.Warnings[i]}");
         }
+    }
+
+    /// <summary>A blank line, a heading, and a table under it.</summary>
+    public void WriteSection(string heading, IEnumerable<string[]> rows)
+    {
+        Output.WriteLine(Environment.NewLine + heading);
+        WriteTable(rows, "  ");
     }
 
     /// <summary>Rows with their columns aligned.</summary>

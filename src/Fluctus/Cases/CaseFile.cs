@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Fluctus.Equations;
-using Fluctus.Meshes;
 using Fluctus.Runs;
 using Fluctus.Schemes;
 using Fluctus.Stepping;
@@ -11,12 +10,18 @@ namespace Fluctus.Cases;
 /// <summary>A case file, read and checked.</summary>
 public sealed class CaseFile
 {
-    private const Depends InSpaceAndTime = Depends.Position | Depends.Time;
+    /// <summary>A run that needs more steps than this would never end.</summary>
+    private const double MostSteps = 1e11;
+
+    private static readonly string[] Keys =
+    [
+        "title", "equations", "define", "fields", "series", "mesh", "initial", "boundary", "exact", "source", "point_sources",
+        "scheme", "time", "output",
+    ];
 
     private readonly Setting root;
     private readonly CaseScope scope;
     private readonly DataReader data;
-    private readonly SeriesReader series;
     private readonly List<string> warnings = [];
     private readonly TimeSpan readingTime;
 
@@ -24,35 +29,31 @@ public sealed class CaseFile
     {
         long started = Stopwatch.GetTimestamp();
         this.root = root;
-        root.AllowOnly("title", "equations", "define", "fields", "series", "mesh", "initial", "boundary", "exact", "source", "point_sources", "scheme", "time", "output");
+        root.AllowOnly(Keys);
         SystemReader.Include(root);
         Title = root["title"]?.Text;
+
+        // Names come first, and are read only when used, so that any table can use those of any other.
         var meshReader = new MeshReader(root.Table("mesh"));
         scope = new CaseScope(meshReader.Dimension);
-        (data, series) = (new DataReader(scope, () => meshReader.Plain(scope)), new SeriesReader(scope));
-        Declare("define", (_, value) => scope.Read(value, Depends.Anything));
-        Declare("fields", (name, value) => Expr.Field(name, data.Read(value, Depends.Position)));
-        Declare("series", (_, value) => series.Read(value));
-        Declare(root.Table("output").Table("quantities"), (_, value) => scope.Scalar(value, InSpaceAndTime | Depends.State));
+        data = new DataReader(scope, () => meshReader.Plain(scope));
+        var series = new SeriesReader(scope);
+        scope.DefineAll(Definitions, (_, value) => scope.Read(value, Depends.Anything));
+        scope.DefineAll(Fields, (name, value) => Expr.Field(name, data.Read(value, Depends.Position)));
+        scope.DefineAll(Series, (_, value) => series.Read(value));
+        scope.DefineAll(Quantities, (_, value) => scope.Scalar(value, Depends.Solution));
 
         EquationSystem system = new SystemReader(root, scope, data).Read();
         var settings = new SettingsReader(root, scope);
         (Scheme, Stepping, Plan) = (SchemeReader.Read(root.Table("scheme"), scope), settings.Stepping(), settings.Plan());
-        Problem problem = ReadProblem(system, meshReader.Read(scope, Scheme.Degree ?? 3));
+        Problem problem = new ProblemReader(root, scope, data, series).Read(system, meshReader.Read(scope, Scheme.Degree ?? 3));
+        system = system with { Quantities = ReadQuantities(system) };
 
-        Dictionary<string, Tensor> own = Values(root.Table("output").Table("quantities")), defined = Values(root.Table("define"));
-        warnings.AddRange(root.Table("fields").Entries.Keys.Where(name => !scope.WasUsed(name)).Select(name => $"Nothing uses the field '{name}'."));
-        IEnumerable<KeyValuePair<string, Tensor>> derived = defined.Where(entry => IsQuantity(entry.Value, system));
-        Dictionary<string, Expr> quantities = system.Quantities.Concat(derived.Concat(Values(root.Table("fields"))).Concat(own)
-            .Select(entry => KeyValuePair.Create(entry.Key, entry.Value.Scalar))).DistinctBy(entry => entry.Key).ToDictionary();
-        Values(root.Table("series"));
+        // A series that nothing uses is checked too.
+        scope.ValuesOf(Series);
         warnings.AddRange(series.RequireCoverage(Plan.End));
-        root.Blame(() => problem.Mesh.Topology);
         data.RequireCoverage(problem.Mesh);
-
-        Problem = problem with { System = system with { Quantities = quantities }, Corners = [.. series.Corners] };
-        Names = defined.Where(entry => entry.Value.Rank == 0).Select(entry => (Formula: entry.Value.Scalar, Name: entry.Key))
-            .Concat(quantities.Select(entry => (Formula: entry.Value, Name: entry.Key))).DistinctBy(entry => entry.Formula).ToDictionary();
+        Problem = problem with { System = system, Corners = [.. series.Corners] };
         readingTime = Stopwatch.GetElapsedTime(started);
     }
 
@@ -76,8 +77,15 @@ public sealed class CaseFile
 
     internal RunPlan Plan { get; }
 
-    /// <summary>The user's names for formulas.</summary>
-    internal Dictionary<Expr, string> Names { get; }
+    internal string Path => root.Origin.File;
+
+    private Setting Definitions => root.Table("define");
+
+    private Setting Fields => root.Table("fields");
+
+    private Setting Series => root.Table("series");
+
+    private Setting Quantities => root.Table("output").Table("quantities");
 
     /// <summary>Reads a case.</summary>
     /// <param name="path">A TOML file.</param>
@@ -102,7 +110,9 @@ public sealed class CaseFile
         Simulation simulation = Start(problem ?? Problem, stepping ?? Stepping, threads);
         try
         {
-            return root.Blame(() => new Run(simulation, plan ?? Plan) { Title = Title, SetupSeconds = (readingTime + Stopwatch.GetElapsedTime(started)).TotalSeconds });
+            RefuseEndless(simulation.Stepper.PlannedStep);
+            double seconds = (readingTime + Stopwatch.GetElapsedTime(started)).TotalSeconds;
+            return root.Blame(() => new Run(simulation, plan ?? Plan) { Title = Title, SetupSeconds = seconds });
         }
         catch (InputException)
         {
@@ -111,9 +121,43 @@ public sealed class CaseFile
         }
     }
 
-    /// <summary>A definition that depends on the variables, and has a value at any point.</summary>
-    private static bool IsQuantity(Tensor value, EquationSystem system) =>
-        value.Rank == 0 && value.Uses(system.Variables) && !value.Uses(Maths.NormalComponents) && !value.Scalar.Contains(node => node.Op == Op.Derivative);
+    /// <summary>The system for showing, with the user's names for its parts. A typed one keeps its defined numbers as names.</summary>
+    internal (EquationSystem System, Dictionary<string, Expr> Names) AsWritten()
+    {
+        (EquationSystem system, CaseScope names) = (Problem.System, scope);
+        Dictionary<string, Expr> numbers = Scalars(scope.ValuesOf(Definitions))
+            .Where(entry => entry.Value.IsConstant && !entry.Value.IsZero).ToDictionary();
+        if (!system.IsBuiltIn)
+        {
+            names = new CaseScope(scope.Dimension) { Constants = [.. numbers.Keys.Select(Expr.Symbol)] };
+            names.DefineAll(Definitions, (name, value) =>
+                numbers.ContainsKey(name) ? Expr.Symbol(name) : names.Read(value, Depends.Anything));
+            foreach (Setting table in (Setting[])[Fields, Series, Quantities])
+                names.DefineAll(table, (name, _) => scope.Find(name)!);
+            system = new SystemReader(root, names, data).Read();
+        }
+
+        return (system, Merged([.. numbers, .. Scalars(names.ValuesOf(Definitions)), .. Problem.System.Quantities]));
+    }
+
+    private static Dictionary<string, Expr> Merged(KeyValuePair<string, Expr>[] entries) => entries.DistinctBy(e => e.Key).ToDictionary();
+
+    private static Dictionary<string, Expr> Scalars(Dictionary<string, Tensor> values) =>
+        values.Where(entry => entry.Value.Rank == 0).ToDictionary(entry => entry.Key, entry => entry.Value.Scalar);
+
+    /// <summary>What results hold beside the variables. Reading them reads every name, so it also finds the unused fields.</summary>
+    private Dictionary<string, Expr> ReadQuantities(EquationSystem system)
+    {
+        Dictionary<string, Expr> own = scope.ValuesOf(Quantities).ToDictionary(entry => entry.Key, entry => entry.Value.Scalar);
+        Dictionary<string, Expr> defined = Scalars(scope.ValuesOf(Definitions));
+        warnings.AddRange(Fields.Entries.Keys.Where(name => !scope.WasUsed(name)).Select(name => $"Nothing uses the field '{name}'."));
+        IEnumerable<KeyValuePair<string, Expr>> derived = defined.Where(entry => IsQuantity(entry.Value));
+        return Merged([.. system.Quantities, .. derived, .. Scalars(scope.ValuesOf(Fields)), .. own]);
+
+        // A definition counts if it depends on the variables, and has a value at any point.
+        bool IsQuantity(Expr value) =>
+            value.Uses(system.Variables) && !value.Uses(Maths.NormalComponents) && !value.Contains(node => node.Op == Op.Derivative);
+    }
 
     private Simulation Start(Problem problem, TimeStepping stepping, int? threads)
     {
@@ -122,48 +166,13 @@ public sealed class CaseFile
         return simulation;
     }
 
-    private void Declare(string table, Func<string, Setting, Tensor> read) => Declare(root.Table(table), read);
-
-    private void Declare(Setting table, Func<string, Setting, Tensor> read)
+    private void RefuseEndless(double step)
     {
-        foreach ((string name, Setting value) in table.Entries)
-            scope.Define(name, value, () => read(name, value));
-    }
-
-    private Dictionary<string, Tensor> Values(Setting table) => table.Entries.Keys.ToDictionary(name => name, name => scope.Find(name)!);
-
-    private Problem ReadProblem(EquationSystem system, Mesh mesh)
-    {
-        SettingsReader.RefuseUnavailable(root.Table("initial"), "from", "checkpoints");
-        const Depends Given = InSpaceAndTime | Depends.State;
-        Dictionary<string, Expr> Formulas(Setting table, Func<Setting, Expr> read, string? except = null) =>
-            table.Entries.Where(entry => entry.Key != except).ToDictionary(entry => entry.Key, entry => read(entry.Value));
-        Expr InTime(Setting value, Depends allowed) => value.IsTable ? series.Read(value) : scope.Scalar(value, allowed);
-
-        return new Problem(system, mesh)
+        step = Math.Min(step, Plan.Probes.Count > 0 ? Plan.ProbeInterval ?? step : step);
+        if (End > 0 && step > 0 && Math.Min(End / step, Plan.MaxSteps) > MostSteps)
         {
-            Initial = root["initial"] is { Entries.Count: > 0 } initial ? Formulas(initial, value => data.Read(value, Given)) : null,
-            Exact = Formulas(root.Table("exact"), value => scope.Scalar(value, Given), except: "manufacture"),
-            Manufacture = root.Table("exact")["manufacture"]?.Flag ?? false,
-            Source = Formulas(root.Table("source"), value => InTime(value, Given)),
-            Boundaries = root.Table("boundary").Entries.ToDictionary(side => side.Key, side => ReadBoundary(side.Value, system)),
-            PointSources = root.Table("point_sources").Entries.ToDictionary(entry => entry.Key, entry =>
-            {
-                SettingsReader.RefuseUnavailable(entry.Value, "moment", "moment-tensor sources");
-                return new PointSource(scope.Point(entry.Value.Require("at", "[0, 0]")), Formulas(entry.Value, value => InTime(value, Depends.Time), except: "at"));
-            }),
-        };
-    }
-
-    private Boundary ReadBoundary(Setting side, EquationSystem system)
-    {
-        IScope names = scope.With(system.Outputs.Select(output => $"{output.Key}_in"), name =>
-            name is [_, .., '_', 'i', 'n'] && !scope.Names.Contains(name) ? scope.Find(name[..^3])?.Substitute(system.Variables, system.Variables.Select(Boundary.Inside)) : null);
-        return new Boundary(side.Require("type", "\"outflow\"").Text)
-        {
-            Values = side.Entries.Where(entry => entry.Key != "type").ToDictionary(
-                entry => entry.Key,
-                entry => entry.Value.IsTable ? series.Read(entry.Value) : scope.Read(entry.Value, Depends.Anything & ~Depends.Slopes, names)),
-        };
+            throw root.Table("time").Error($"The run would take {Wording.Number(End / step)} steps of {Wording.Number(step)}.",
+                "Check the units of 'end', 'step' and 'probe_interval', and look for a tiny element or a huge speed; or set 'max_steps'.");
+        }
     }
 }

@@ -15,7 +15,10 @@ internal enum Depends
 
     /// <summary>Derivatives of the variables.</summary>
     Slopes = 16,
-    Anything = Position | Time | State | Normal | Slopes,
+
+    /// <summary>What has a value at any point of a solution.</summary>
+    Solution = Position | Time | State,
+    Anything = Solution | Normal | Slopes,
 }
 
 /// <summary>The names of a case. Each is read when it is first used, so they may be written in any order.</summary>
@@ -46,8 +49,19 @@ internal sealed class CaseScope(int dimension) : IScope
         if (Vocabulary.Names.Contains(name) && name != "pi")
             throw where.Error($"'{name}' is a coordinate, the time or a normal.", "Choose another name.");
         if (!definitions.TryAdd(name, (where, read)))
-            throw where.Error($"'{name}' is already {definitions[name].Where?.Key.Insert(0, "defined in ") ?? "a name of the system"}.", "Choose another name.");
+            throw where.Error($"'{name}' is already {Origin(definitions[name].Where)}.", "Choose another name.");
+
+        static string Origin(Setting? first) => first is null ? "a name of the system" : $"defined in {first.Key}";
     }
+
+    public void DefineAll(Setting table, Func<string, Setting, Tensor> read)
+    {
+        foreach ((string name, Setting value) in table.Entries)
+            Define(name, value, () => read(name, value));
+    }
+
+    /// <summary>Reads every name that a table defines.</summary>
+    public Dictionary<string, Tensor> ValuesOf(Setting table) => table.Entries.Keys.ToDictionary(name => name, name => Find(name)!);
 
     /// <summary>Adds a name that a built-in system has.</summary>
     public void Provide(string name, Tensor value)
@@ -82,28 +96,37 @@ internal sealed class CaseScope(int dimension) : IScope
         if (!setting.IsList)
             return Restrict(setting, Parser.Parse(setting.Formula, names ?? this), allowed);
         Tensor[] items = [.. setting.Items.Select(item => Read(item, allowed, names))];
-        return items.All(item => item.Rank == 0) ? Tensor.Vector(items.Select(item => item.Scalar))
-            : items.All(item => item.Rank == 1 && item.Count == items[0].Count) ? (items.Length == 1 ? items[0] : Tensor.Matrix(items.Length, items[0].Count, (i, j) => items[i][j]))
-            : throw setting.Error($"The entries of '{setting.Key}' have different shapes.", "List only scalars, or only vectors of one length.");
+        if (items.All(item => item.Rank == 0))
+            return Tensor.Vector(items.Select(item => item.Scalar));
+        if (items.Any(item => item.Rank != 1 || item.Count != items[0].Count))
+            throw setting.Error($"The entries of '{setting.Key}' differ in shape.", "List only scalars, or only vectors of one length.");
+        return items.Length == 1 ? items[0] : Tensor.Matrix(items.Length, items[0].Count, (i, j) => items[i][j]);
     });
 
     public Expr Scalar(Setting setting, Depends allowed, IScope? names = null) => setting.Blame(() => Read(setting, allowed, names).Scalar);
 
-    public double Number(Setting setting) => Scalar(setting, Depends.Nothing) is { IsConstant: true } constant && double.IsFinite(constant.Value)
-        ? constant.Value
-        : throw setting.Error($"'{setting.Key}' is not a finite number.", "Give it a constant value.");
+    public double Number(Setting setting) =>
+        Scalar(setting, Depends.Nothing) is { IsConstant: true, Value: var value } && double.IsFinite(value)
+            ? value
+            : throw setting.Error($"'{setting.Key}' is not a finite number.", "Give it a constant value.");
 
     public double Positive(Setting setting) => Number(setting) is > 0 and var value
         ? value
         : throw setting.Error($"'{setting.Key}' is {Wording.Number(Number(setting))}.", "Make it a positive number.");
 
-    public int Integer(Setting setting, int least, int most = int.MaxValue) => Number(setting) is var value && double.IsInteger(value) && value >= least && value <= most
-        ? (int)value
-        : throw setting.Error($"'{setting.Key}' is {Wording.Number(Number(setting))}.", $"Make it a whole number from {least}{(most < int.MaxValue ? $" to {most}" : " up")}.");
+    public int Integer(Setting setting, int least, int most = int.MaxValue)
+    {
+        double value = Number(setting);
+        string range = most < int.MaxValue || value > most ? $"from {least} to {most}" : $"from {least} up";
+        return double.IsInteger(value) && value >= least && value <= most
+            ? (int)value
+            : throw setting.Error($"'{setting.Key}' is {Wording.Number(value)}.", $"Make it a whole number {range}.");
+    }
 
     public double[] Point(Setting setting) => setting.Items.Count == dimension
         ? [.. setting.Items.Select(Number)]
-        : throw setting.Error($"'{setting.Key}' has {setting.Items.Count} coordinate(s) on a {dimension}D mesh.", "Give one for each direction.");
+        : throw setting.Error(
+            $"'{setting.Key}' has {setting.Items.Count} coordinate(s) on a {dimension}D mesh.", "Give one for each direction.");
 
     /// <summary>This scope with further names, such as <c>h_in</c>.</summary>
     public IScope With(IEnumerable<string> names, Func<string, Tensor?> find) => new Extended(this, names, find);
@@ -114,7 +137,7 @@ internal sealed class CaseScope(int dimension) : IScope
             return formula;
         foreach (Expr node in Graph.Walk(formula))
         {
-            Depends kind = node.Op == Op.Derivative ? (node.Contains(part => KindOf(part) == Depends.State) ? Depends.Slopes : 0) : KindOf(node);
+            Depends kind = KindOf(node);
             if ((kind & ~allowed) == 0)
                 continue;
             string what = kind switch
@@ -124,14 +147,23 @@ internal sealed class CaseScope(int dimension) : IScope
                 Depends.Normal => $"the normal {node}",
                 _ => $"'{node}'",
             };
-            throw setting.Error($"'{setting.Key}' cannot depend on {what}.", allowed == 0 ? "Make it a constant." : $"It may depend on: {allowed.ToString().ToLowerInvariant()}.");
+            throw setting.Error($"'{setting.Key}' cannot depend on {what}.", Remedy(allowed));
         }
 
         return formula.WithEntries(Calculus.TakeDerivatives(formula));
     }
 
+    private static string Remedy(Depends allowed)
+    {
+        (Depends Kind, string Words)[] kinds =
+            [(Depends.Position, "position"), (Depends.Time, "time"), (Depends.State, "the variables"), (Depends.Normal, "the normal")];
+        IEnumerable<string> words = kinds.Where(entry => allowed.HasFlag(entry.Kind)).Select(entry => entry.Words);
+        return allowed == Depends.Nothing ? "Make it a constant." : $"It may depend on: {Wording.List(words)}.";
+    }
+
     private Depends KindOf(Expr node) =>
-        node.Op != Op.Symbol || Constants.Contains(node) ? Depends.Nothing
+        node.Op == Op.Derivative && node.Contains(part => part.Op == Op.Symbol && KindOf(part) == Depends.State) ? Depends.Slopes
+        : node.Op != Op.Symbol || Constants.Contains(node) ? Depends.Nothing
         : node == Maths.T ? Depends.Time
         : Place.IsSymbol(node) ? Depends.Position
         : Maths.NormalComponents.Contains(node) ? Depends.Normal

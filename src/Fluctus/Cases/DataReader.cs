@@ -35,10 +35,12 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
 
             // A grid of x and y is the same at every height of a 3D mesh.
             double[] middle = cells[cells.Length / 2].Centre();
-            foreach (double[] gap in files.SelectMany(file => file.Data.Gaps()).Select(gap => (double[])[.. gap, .. middle[gap.Length..]]))
+            IEnumerable<double[]> gaps = files.SelectMany(file => file.Data.Gaps())
+                .Select(gap => (double[])[.. gap, .. middle[gap.Length..]]);
+            foreach (double[] gap in gaps.Where(gap => files.All(file => double.IsNaN(file.Data.Sample(gap)))))
             {
-                if (files.All(file => double.IsNaN(file.Data.Sample(gap))) && mesh.Locator.Find(gap).FirstOrDefault() is { Reference: not null } holder)
-                    Require(gap, cells[holder.Cell]);
+                foreach ((int holder, _) in mesh.Locator.Find(gap).Take(1))
+                    Require(gap, cells[holder]);
             }
 
             void Require(ReadOnlySpan<double> position, Cell cell)
@@ -46,8 +48,10 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
                 if (!double.IsNaN(value.Evaluate([.. position, cell.Label])[0]))
                     return;
                 double[] point = [.. position];
-                IEnumerable<string> reasons = files.Where(file => double.IsNaN(file.Data.Sample(point))).Select(file => $"in {file.Path}, {file.Data.ExplainGap(point)}");
-                throw where.Error($"'{where.Key}' has no data at {Wording.Point(point)}, under the mesh: {string.Join("; ", reasons)}.",
+                IEnumerable<string> reasons = files.Where(file => double.IsNaN(file.Data.Sample(point)))
+                    .Select(file => $"in {file.Path}, {file.Data.ExplainGap(point)}");
+                throw where.Error(
+                    $"'{where.Key}' has no data at {Wording.Point(point)}, under the mesh: {string.Join("; ", reasons)}.",
                     "Fill or extend the data, shrink the mesh, or list a second file or a value to fall back on: [{ file = ... }, 0].");
             }
         }
@@ -56,14 +60,16 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
     private Expr Read(Setting setting, Depends allowed, List<(string, ISpatialData)> files)
     {
         if (setting.IsList && (setting.Items.Count == 0 || !setting.Items[0].IsTable))
-            throw setting.Error($"'{setting.Key}' is a list of formulas, but one value is needed.", "Give one formula, or a list of { file = ... } tables.");
+            throw setting.Error($"'{setting.Key}' is a list.", "Give one formula, or a list of { file = ... } tables.");
         if (setting.IsList)
-            return setting.Items.Select(item => Read(item, allowed, files)).Aggregate((first, next) => Maths.If(Maths.IsFinite(first), first, next));
+            return setting.Items.Select(item => Read(item, allowed, files)).Aggregate((a, b) => Maths.If(Maths.IsFinite(a), a, b));
         if (!setting.IsTable)
             return scope.Scalar(setting, allowed);
 
         setting.AllowOnly(setting["regions"] is null ? ["file", "regions", "scale", "offset"] : ["regions", "scale", "offset"]);
-        Expr value = setting["regions"] is { } byRegion ? ByRegion(byRegion, allowed, files) : FromFile(setting.Require("file", "\"data.asc\""), files);
+        Expr value = setting["regions"] is { } byRegion
+            ? ByRegion(byRegion, allowed, files)
+            : FromFile(setting.Require("file", "\"data.asc\""), files);
         return Scaled(scope, setting, value);
     }
 
@@ -85,11 +91,15 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
     private Expr ByRegion(Setting table, Depends allowed, List<(string, ISpatialData)> files)
     {
         Mesh mesh = regions();
-        (Expr Where, Expr Value)[] choices =
-            [.. table.Entries.Where(entry => entry.Key != "default").Select(entry => (entry.Value.Blame(() => mesh.InRegion(entry.Key)), Read(entry.Value, allowed, files)))];
+        (Expr Where, Expr Value)[] choices = [.. table.Entries.Where(entry => entry.Key != "default")
+            .Select(entry => (entry.Value.Blame(() => mesh.InRegion(entry.Key)), Read(entry.Value, allowed, files)))];
         Expr? fallback = table["default"] is { } given ? Read(given, allowed, files) : null;
         if (fallback is null && mesh.RegionLabels.FirstOrDefault(names => !names.Any(table.Entries.ContainsKey)) is { } missing)
-            throw table.Error($"'{table.Key}' gives no value {(missing is [var name, ..] ? $"for the region '{name}'" : "where there is no region")}.", "Add one, or add default = ...");
+        {
+            string place = missing is [var name, ..] ? $"for the region '{name}'" : "where there is no region";
+            throw table.Error($"'{table.Key}' gives no value {place}.", "Add one, or add default = ...");
+        }
+
         return choices.Reverse().Aggregate(fallback ?? choices[^1].Value, (rest, choice) => Maths.If(choice.Where, choice.Value, rest));
     }
 }

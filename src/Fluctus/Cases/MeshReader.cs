@@ -42,8 +42,9 @@ internal sealed class MeshReader
     public Mesh Read(CaseScope scope, int degree) => table.Blame(() =>
     {
         Mesh mesh = Plain(scope).Refine(table["refine"] is { } times ? scope.Integer(times, 0) : 0);
+        int mapDegree = table["map_degree"] is { } given ? scope.Integer(given, 1) : Math.Max(degree, 1);
         if (table["map"] is { } map)
-            mesh = mesh.Bend(scope.Read(map, Depends.Position), table["map_degree"] is { } given ? scope.Integer(given, 1) : Math.Max(degree, 1));
+            mesh = mesh.Bend(scope.Read(map, Depends.Position), mapDegree);
         else if (table["map_degree"] is { } idle)
             throw idle.Error("'map_degree' is given without 'map'.", "Add the map, or remove it.");
 
@@ -54,6 +55,8 @@ internal sealed class MeshReader
                 : throw join.Error($"A periodic pair has {join.Items.Count} names.", "Name two sides, as in [\"inlet\", \"outlet\"].");
         }
 
+        // A mesh is connected and checked when first needed. Doing so here gives its errors a line.
+        _ = mesh.Topology;
         return mesh;
     });
 }

@@ -19,24 +19,32 @@ internal sealed class SeriesReader(CaseScope scope)
         table.AllowOnly("file", "column", "scale", "offset", "after");
         Setting? column = table["column"];
         TimeSeries series = TimeSeries.Read(
-            DataReader.Existing(table.Require("file", "\"series.csv\"")), column?.IsText == true ? column.Text : null, column?.IsText == false ? scope.Integer(column, 1) : null);
+            DataReader.Existing(table.Require("file", "\"series.csv\"")),
+            column?.IsText == true ? column.Text : null,
+            column?.IsText == false ? scope.Integer(column, 1) : null);
         all.Add((table, series));
         double spacing = 1e-7 * Math.Max(series.Times[^1] - series.Times[0], 1e-9);
         Expr value = DataReader.Scaled(scope, table, DelegateFunction.Data("series", 1, spacing, time => series.At(time[0])).Of(Maths.T));
-        return table["after"] is { } after && !after.Is("hold") ? Maths.If(Maths.T > series.Times[^1], scope.Number(after), value) : value;
+        return table["after"] is { } after && !after.Is("hold")
+            ? Maths.If(Maths.T > series.Times[^1], scope.Number(after), value)
+            : value;
     }
 
     /// <summary>Refuses a run that outlasts a series, and returns warnings about those that start late.</summary>
     public IEnumerable<string> RequireCoverage(double end)
     {
-        foreach ((Setting where, TimeSeries series) in all.Where(entry => entry.Where["after"] is null && entry.Series.Times[^1] < end * (1 - 1e-12)))
+        foreach ((Setting where, TimeSeries series) in all)
         {
-            throw where.Error($"The series '{where.Key}' ends at t = {Wording.Number(series.Times[^1])}, and the run at {Wording.Number(end)}.",
-                "Extend it, end the run sooner, or add after = 0 or after = \"hold\".");
+            if (where["after"] is null && series.Times[^1] < end * (1 - 1e-12))
+            {
+                throw where.Error(
+                    $"The series '{where.Key}' ends at t = {Wording.Number(series.Times[^1])}, and the run at {Wording.Number(end)}.",
+                    "Extend it, end the run sooner, or add after = 0 or after = \"hold\".");
+            }
         }
 
-        return all.Where(entry => entry.Series.Times[0] > 0)
-            .Select(entry => $"The series '{entry.Where.Key}' starts at t = {Wording.Number(entry.Series.Times[0])}; until then it holds its first value.");
+        return all.Where(entry => entry.Series.Times[0] > 0).Select(entry =>
+            $"The series '{entry.Where.Key}' holds its first value until its first row, at t = {Wording.Number(entry.Series.Times[0])}.");
     }
 
     private static IEnumerable<double> CornersOf(TimeSeries series)

@@ -8,6 +8,8 @@ namespace Fluctus.Cases;
 /// <param name="origin">Where it was written.</param>
 internal sealed class Setting(string key, object value, Origin origin)
 {
+    private readonly Dictionary<string, Setting> aliases = [];
+
     public string Key => key;
 
     public Origin Origin => origin;
@@ -32,7 +34,9 @@ internal sealed class Setting(string key, object value, Origin origin)
         : value as string ?? throw Mismatch("a finite number, or a formula in quotes");
 
     /// <summary>As a path: relative to the file that holds it.</summary>
-    public string Path => Text.Length == 0 || Text.Contains('\0') ? throw Mismatch("a file's name") : System.IO.Path.Combine(origin.Folder, Text);
+    public string Path => Text.Length == 0 || Text.Contains('\0')
+        ? throw Mismatch("a file's name")
+        : System.IO.Path.Combine(origin.Folder, Text);
 
     public Setting? this[string name] => Entries.GetValueOrDefault(name);
 
@@ -66,9 +70,14 @@ internal sealed class Setting(string key, object value, Origin origin)
         where T : struct, Enum => Enum.GetValues<T>()[Array.IndexOf(Keywords<T>(), Choice(Keywords<T>()))];
 
     public string Choice(params string[] choices) =>
-        choices.Contains(Text) ? Text : throw Error($"'{Text}' is not a value of '{key}'.", Wording.Suggest(Text, choices, "values"));
+        value is not string text ? throw Mismatch($"one of these, in quotes: {Wording.List(choices)}")
+        : choices.Contains(text) ? text
+        : throw Error($"'{text}' is not a value of '{key}'.", Wording.Suggest(text, choices, "values"));
 
     public InputException Error(string cause, string remedy) => Claim(new InputException(cause, remedy));
+
+    /// <summary>Makes <see cref="Blame"/> point errors about a key at a setting that was written under another.</summary>
+    public void Alias(string target, Setting written) => aliases[target] = written;
 
     /// <summary>Points the errors of some work at this setting, unless they already have a place.</summary>
     public T Blame<T>(Func<T> work)
@@ -79,7 +88,7 @@ internal sealed class Setting(string key, object value, Origin origin)
         }
         catch (InputException error) when (error.File is null)
         {
-            Find(error.Key).Claim(error);
+            (aliases.GetValueOrDefault(error.Key ?? "") ?? Find(error.Key)).Claim(error);
             throw;
         }
     }

@@ -42,7 +42,8 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         foreach ((string key, Setting value) in table.Entries.Where(pair => pair.Key != "system"))
         {
             if (TypedKeys.Contains(key))
-                throw value.Error($"'{key}' belongs to typed equations, and this case names a built-in system.", "Remove it, or type the whole system instead.");
+                throw value.Error($"'{key}' cannot be given for a built-in system.", "Remove it, or type the whole system instead.");
+            root.Alias($"fields.{key}", value);
             scope.Define(key, value, () => value.IsTable || value.IsList && value.Items is [{ IsTable: true }, ..]
                 ? Expr.Field(key, data.Read(value, Depends.Position))
                 : scope.Read(value, Depends.Position | Depends.Time));
@@ -54,7 +55,11 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         foreach ((string key, Setting value) in root.Table("define").Entries.Where(pair => known.Contains(pair.Key)))
             throw value.Error($"'{key}' is a parameter of the system.", "Give it under [equations], or under [fields] if it varies.");
 
-        var parameters = new Parameters(key => (table[key] ?? fields[key]) is { } given ? new TypedParameter(given.IsText ? given.Text : "", () => scope.Find(key)!) : null);
+        foreach ((string key, Setting value) in fields.Entries.Where(pair => known.Contains(pair.Key)))
+            root.Alias($"equations.{key}", value);
+
+        var parameters = new Parameters(key =>
+            (table[key] ?? fields[key]) is { } given ? new TypedParameter(given.IsText ? given.Text : "", () => scope.Find(key)!) : null);
         scope.Parameters = parameters.Values;
         EquationSystem system = root.Blame(() => entry.Create(scope.Dimension, parameters));
         scope.Constants = [.. system.Scales.Select(scale => scale.Symbol)];
@@ -67,7 +72,7 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
     {
         table.AllowOnly([.. TypedKeys, "system", "file"]);
         if (table["variables"] is null && table["pde"] is null)
-            throw table.Error("The case has no equations.", "Under [equations], name a built-in system = \"...\", or type 'variables' and 'pde'.");
+            throw table.Error("The case has no equations.", "Under [equations], name a 'system', or type 'variables' and 'pde'.");
         Setting names = table.Require("variables", "[\"u\"]");
         Expr[] variables = [.. names.Items.Select(item => Expr.Symbol(item.Text))];
         foreach ((Setting item, Expr variable) in names.Items.Zip(variables))
@@ -75,19 +80,24 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         IReadOnlyList<Expr>[] vectors = Vectors(variables);
 
         Setting pde = table.Require("pde", "[\"dt(u) + dx(u^2/2) = 0\"]");
-        (Setting Line, Expr Equation)[] rows =
-            [.. (pde.IsText ? [pde] : pde.Items).SelectMany(line => line.Blame(() => Parser.ParseEquation(line.Text, scope)).Select(equation => (line, equation)))];
-
-        // One line in vector notation holds several equations; an error about any of them must point at it.
-        table.Entries["pde"] = new Setting(pde.Key, rows.Select((row, i) => row.Line.Renamed($"{pde.Key}.{i}")).ToList(), pde.Origin);
+        var equations = new List<Expr>();
+        foreach (Setting line in pde.IsText ? [pde] : pde.Items)
+        {
+            // One line in vector notation holds several equations; an error about any of them must point at it.
+            foreach (Expr equation in line.Blame(() => Parser.ParseEquation(line.Text, scope)))
+            {
+                root.Alias($"{pde.Key}.{equations.Count}", line);
+                equations.Add(equation);
+            }
+        }
 
         const Depends OfState = Depends.State | Depends.Position;
         const Depends OnFaces = OfState | Depends.Normal | Depends.Time;
         Tensor? speeds = table["wave_speed"] is { } speed ? scope.Read(speed, OnFaces) : null;
         if (speeds?.Count is < 1 or > 2)
-            throw table["wave_speed"]!.Error($"'wave_speed' has {speeds.Count} formulas.", "Give one bound, or the pair [slowest, fastest].");
+            throw table["wave_speed"]!.Error($"'wave_speed' has {speeds.Count} formulas.", "Give one, or [slowest, fastest].");
         Tensor? Formulas(string key, Depends allowed = OfState) => table[key] is { } given ? scope.Read(given, allowed) : null;
-        return new EquationSystem(scope.Dimension, variables, [.. rows.Select(row => row.Equation)])
+        return new EquationSystem(scope.Dimension, variables, equations)
         {
             Entropy = table["entropy"] is { } entropy ? scope.Scalar(entropy, OfState) : null,
             EntropyFlux = Formulas("entropy_flux", OfState | Depends.Time),
@@ -96,7 +106,8 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
             Positive = Formulas("positive") ?? Tensor.Vector(),
             Equilibrium = Formulas("equilibrium"),
             Vectors = vectors,
-            Path = table.Table("path").Entries.ToDictionary(entry => entry.Key, entry => scope.Scalar(entry.Value, Depends.State, PathScope(variables))),
+            Path = table.Table("path").Entries.ToDictionary(
+                entry => entry.Key, entry => scope.Scalar(entry.Value, Depends.State, PathScope(variables))),
             Relations = [.. table.Table("relations").Entries.Select(entry => Relation(entry.Key, entry.Value))],
         };
     }
@@ -107,14 +118,16 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         if (name == "entropy")
             throw relation.Error("A relation cannot be called 'entropy'.", "Choose another name.");
         const Depends Allowed = Depends.State | Depends.Position;
-        return new(name, scope.Scalar(relation.Require("density", "\"...\""), Allowed), scope.Read(relation.Require("flux", "[\"...\"]"), Allowed | Depends.Time));
+        Expr density = scope.Scalar(relation.Require("density", "\"...\""), Allowed);
+        return new(name, density, scope.Read(relation.Require("flux", "[\"...\"]"), Allowed | Depends.Time));
     }
 
     private IReadOnlyList<Expr>[] Vectors(Expr[] variables)
     {
         if (table["vectors"] is not { } given)
             return [];
-        Tensor Group(Setting list) => Tensor.Vector(list.Items.Select(item => Expr.Symbol(item.Choice([.. variables.Select(variable => variable.Name!)]))));
+        string[] names = [.. variables.Select(variable => variable.Name!)];
+        Tensor Group(Setting list) => Tensor.Vector(list.Items.Select(item => Expr.Symbol(item.Choice(names))));
         foreach ((string name, Setting list) in given.IsTable ? given.Entries : [])
             scope.Define(name, list, () => Group(list));
         return [.. (given.IsTable ? [.. given.Entries.Values] : given.Items).Select(Group)];

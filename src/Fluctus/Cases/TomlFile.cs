@@ -14,7 +14,8 @@ internal static class TomlFile
         DocumentSyntax document = SyntaxParser.Parse(text, origin.File, validate: true);
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error)
         {
-            throw new InputException($"This is not valid TOML: {error.Message.TrimEnd('.')}.", "Put text and formulas in straight quotes, and give each key once.")
+            string line = text.Split('\n').ElementAtOrDefault(error.Span.Start.Line) ?? "";
+            throw new InputException($"This is not valid TOML: {error.Message.TrimEnd('.')}.", Remedy(line))
             { File = origin.File, Line = error.Span.Start.Line + 1 };
         }
 
@@ -24,7 +25,7 @@ internal static class TomlFile
         {
             Setting opened = Open(root, Names(table.Name!), Here(table));
             if (table is TableArraySyntax)
-                throw opened.Error($"[[{opened.Key}]] is a list of tables, which no key takes.", $"Write [{opened.Key}.NAME], with single brackets.");
+                throw opened.Error($"No key takes a list of tables, [[{opened.Key}]].", $"Write [{opened.Key}.NAME] for each.");
             Fill(opened, table.Items, Here);
         }
 
@@ -42,17 +43,26 @@ internal static class TomlFile
         string[] names = Names(keys);
         Setting table = Open(root, names[..^1], origin);
         string full = table.KeyOf(names[^1]);
-        table.Entries[names[^1]] = OnlyPair($"value = {text}")?.Value is { } value ? Convert(full, value, _ => origin) : new Setting(full, text.Trim(), origin);
+        table.Entries[names[^1]] = OnlyPair($"value = {text}")?.Value is { } value
+            ? Convert(full, value, _ => origin)
+            : new Setting(full, text.Trim(), origin);
     }
 
-    private static KeyValueSyntax? OnlyPair(string text) =>
-        SyntaxParser.Parse(text, "", validate: true) is { HasErrors: false, KeyValues.ChildrenCount: 1, Tables.ChildrenCount: 0 } document ? document.KeyValues.First() : null;
+    private static string Remedy(string line) =>
+        line.Any(letter => char.IsWhiteSpace(letter) && !char.IsAscii(letter)) ? "Retype its spaces: it has a no-break one, or the like."
+        : line.Contains('\\') ? "Write '/' in paths: within double quotes, '\\' starts an escape."
+        : "Write key = value, with text and formulas in straight quotes, and give each key and [table] once.";
 
-    private static string[] Names(KeySyntax key) =>
-        [.. key.DotKeys.Select(item => item.Key).Prepend(key.Key).Select(part => (part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value) ?? "")];
+    private static KeyValueSyntax? OnlyPair(string text) =>
+        SyntaxParser.Parse(text, "", validate: true) is { HasErrors: false, KeyValues: { ChildrenCount: 1 } pairs, Tables.ChildrenCount: 0 }
+            ? pairs.First()
+            : null;
+
+    private static string[] Names(KeySyntax key) => [.. key.DotKeys.Select(item => item.Key).Prepend(key.Key)
+        .Select(part => (part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value) ?? "")];
 
     private static Setting Open(Setting table, string[] names, Origin origin) =>
-        names.Aggregate(table, (parent, name) => parent[name] ?? (parent.Entries[name] = Setting.NewTable(parent.KeyOf(name), origin)));
+        names.Aggregate(table, (outer, name) => outer[name] ?? (outer.Entries[name] = Setting.NewTable(outer.KeyOf(name), origin)));
 
     private static void Fill(Setting table, IEnumerable<KeyValueSyntax> pairs, Func<SyntaxNode, Origin> originOf)
     {

@@ -35,7 +35,7 @@ internal static class TermSorter
         for (int row = 0; row < sorted.Length; row++)
         {
             if (sorted[row].Weight[row].IsZero)
-                throw Refusal(row, $"Equation {row + 1} has no dt({variables[row]}).", "Write the equations in the order of the variables.");
+                throw Refusal(row, $"Equation {row + 1} has no dt({variables[row]}).", "Write the equations in the variables' order.");
         }
 
         return sorted;
