@@ -39,6 +39,12 @@ internal sealed class Matrix
 
     public static Matrix Identity(int size) => new(size, size, (i, j) => i == j ? 1 : 0);
 
+    /// <summary>The first factor's indices run fastest.</summary>
+    public static Matrix Kronecker(IEnumerable<Matrix> factors) => factors.Aggregate(Identity(1), (fast, slow) => new(
+        fast.RowCount * slow.RowCount,
+        fast.ColumnCount * slow.ColumnCount,
+        (i, j) => fast[i % fast.RowCount, j % fast.ColumnCount] * slow[i / fast.RowCount, j / fast.ColumnCount]));
+
     public static Matrix OfRows(IEnumerable<double[]> rows)
     {
         double[][] all = [.. rows];

@@ -35,6 +35,13 @@ internal readonly unsafe struct Rows
 
     public bool AnyNonZero(int component = 0) => From(component).Span(1).ContainsAnyExcept(0);
 
+    /// <summary>Clears the lanes of the first row in which the mask is 0.</summary>
+    public void KeepWhere(Rows mask)
+    {
+        for (int lane = 0; lane < Lanes.Count; lane++)
+            Start[lane] = mask.Start[lane] == 0 ? 0 : Start[lane];
+    }
+
     /// <summary>The first rows, as plain numbers.</summary>
     public Span<double> Span(int rows) => new(Start, rows * Lanes.Count);
 }

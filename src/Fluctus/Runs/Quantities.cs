@@ -11,14 +11,18 @@ internal sealed class Quantities
 {
     private readonly Model model;
     private readonly Dictionary<string, Expr> byName;
+    private readonly IOverlay? overlay;
     private Sampler? atNodes;
 
-    public Quantities(Model model)
+    public Quantities(Model model, IOverlay? overlay)
     {
         this.model = model;
         EquationSystem system = model.Problem.System;
         IEnumerable<Expr> fields = Graph.Walk(system.Equations).Where(node => node.Op == Op.Field);
         byName = system.Outputs.Concat(fields.Select(field => KeyValuePair.Create(field.Name!, field))).DistinctBy(entry => entry.Key).ToDictionary();
+        this.overlay = overlay;
+        if (overlay is not null)
+            byName.TryAdd("limiter", overlay.Symbol);
         Formulas = [.. byName.Values.Select(Lower)];
 
         IReadOnlyDictionary<string, Expr> exact = model.Problem.Exact;
@@ -40,7 +44,7 @@ internal sealed class Quantities
     public Expr Lower(Expr formula)
     {
         Expr lowered = model.Law.LowerData(formula).Scalar;
-        Expr[] known = [.. model.Law.State, .. Place.Symbols(model.Law.Dimension), Maths.T];
+        Expr[] known = [.. model.Law.State, .. Place.Symbols(model.Law.Dimension), Maths.T, overlay?.Symbol ?? 0];
         return Graph.Walk([lowered]).Where(node => node.Op is Op.Symbol or Op.Derivative).Except(known).FirstOrDefault() is { } stranger
             ? throw new InputException($"'{stranger}' has no value in a result.", "Use the variables, fields, position and time.")
             : lowered;

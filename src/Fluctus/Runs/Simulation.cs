@@ -36,7 +36,7 @@ public sealed class Simulation : IDisposable
             Discretisation = SchemeFactory.Create(problem, scheme, time.Relaxation, team, warnings);
             Stepper = new Stepper(Discretisation, time);
             Ledger = new Ledger(Law, Stepper, () => Steps);
-            Quantities = new Quantities(Discretisation.Model);
+            Quantities = new Quantities(Discretisation.Model, Solution.Overlay);
             if (Stepper.PlannedStep > Stepper.StableStep)
                 warnings.Add($"The step {Wording.Number(Stepper.PlannedStep)} is longer than {Wording.Number(Stepper.StableStep)}, which is known to be stable.");
         }

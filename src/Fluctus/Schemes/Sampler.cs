@@ -11,7 +11,7 @@ internal sealed class Sampler
     private readonly Space space;
     private readonly PointSet[] points;
     private readonly BatchGeometry[]? geometry;
-    private readonly BatchOperator[] interpolate;
+    private readonly BatchOperator?[] interpolate;
     private readonly Kernel kernel;
     private readonly int width;
 
@@ -21,7 +21,7 @@ internal sealed class Sampler
         (this.space, width, points) = (space, formulas.Count, [.. space.Blocks.Select(pointsOf)]);
         Expr[] raw = new GeometrySymbols(space.Dimension).All;
         geometry = formulas.Uses(raw) ? [.. space.Blocks.Select(block => new BatchGeometry(block.Shape, space.Topology.Order, points[block.Index]))] : null;
-        interpolate = [.. space.Blocks.Select(block => new BatchOperator(block.Basis.Evaluation(points[block.Index]), symbols.Length) { RunsOnce = true })];
+        interpolate = new BatchOperator?[space.Blocks.Length];
         kernel = new Kernel(Port.Uniform(Maths.T), Port.In(symbols), Port.In(raw), Port.Out(Place.FromInside(formulas)));
     }
 
@@ -33,7 +33,9 @@ internal sealed class Sampler
         Rows time = scratch.Take(1, 1);
         time.Span(1).Fill(solution.Time);
         Rows state = scratch.Take(own.Count, solution.Symbols.Length);
-        interpolate[batch.Block.Index].Apply(batch.Of(solution.Coefficients), state);
+        interpolate[batch.Block.Index] ??= new(batch.Block.Basis.Evaluation(own), solution.Coefficients.Width, targetWidth: solution.Symbols.Length) { RunsOnce = true };
+        interpolate[batch.Block.Index]!.Apply(batch.Of(solution.Coefficients), state);
+        solution.Overlay?.Apply(batch, batch.Of(solution.Coefficients), own.Points, state);
         Rows raw = scratch.Take(own.Count, geometry?[0].Width ?? 0);
         geometry?[batch.Block.Index].Evaluate(space.Topology.Cells, batch.Cells, raw, batch.IsAffine);
         Rows values = scratch.Take(own.Count, width);

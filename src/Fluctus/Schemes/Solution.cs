@@ -4,27 +4,42 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Schemes;
 
+/// <summary>Replaces a polynomial's values where they would mislead, and adds one more value that says where.</summary>
+internal interface IOverlay
+{
+    /// <summary>What formulas call the added value.</summary>
+    Expr Symbol { get; }
+
+    /// <summary><paramref name="values"/> hold the state at the reference <paramref name="points"/>, with room for the added value.</summary>
+    void Apply(Batch batch, Rows state, double[][] points, Rows values);
+}
+
 /// <summary>Polynomials on each element, at one time.</summary>
 /// <param name="Space">Their mesh and degree.</param>
-/// <param name="Symbols">What formulas call each component.</param>
-/// <param name="Coefficients">As wide as the symbols.</param>
+/// <param name="Symbols">What formulas call each component, and then the overlay's value.</param>
+/// <param name="Coefficients">Of each component.</param>
 /// <param name="Time">The value of <c>t</c> in formulas.</param>
-internal sealed record Solution(Space Space, Expr[] Symbols, RowBuffer Coefficients, double Time = 0)
+/// <param name="Overlay">What to show instead, in places.</param>
+internal sealed record Solution(Space Space, Expr[] Symbols, RowBuffer Coefficients, double Time = 0, IOverlay? Overlay = null)
 {
     /// <summary>For formulas of position alone.</summary>
     public static Solution Empty(Space space) => new(space, [], space.NewState(0));
 
-    /// <summary>The components at a point of an element.</summary>
+    /// <summary>The value of each symbol at a point of an element.</summary>
     public void Evaluate(SamplePoint point, Span<double> values)
     {
+        using Scratch scratch = Scratch.Open();
         (Batch batch, int lane) = Space.SeatOf(point.Cell);
-        Rows coefficients = batch.Of(Coefficients);
-        for (int component = 0; component < Symbols.Length; component++)
+        Rows coefficients = batch.Of(Coefficients), sums = scratch.Totals(Symbols.Length);
+        for (int entry = 0; entry < Coefficients.Width * Lanes.Count; entry++)
         {
-            values[component] = 0;
             for (int node = 0; node < point.Basis.Length; node++)
-                values[component] += point.Basis[node] * coefficients[node, component, lane];
+                sums[0, 0, entry] += point.Basis[node] * coefficients[node, 0, entry];
         }
+
+        Overlay?.Apply(batch, coefficients, point.AsList, sums);
+        for (int symbol = 0; symbol < Symbols.Length; symbol++)
+            values[symbol] = sums[0, symbol, lane];
     }
 }
 
@@ -35,6 +50,8 @@ internal sealed record Solution(Space Space, Expr[] Symbols, RowBuffer Coefficie
 /// <param name="Place">The values of the place symbols.</param>
 internal sealed record SamplePoint(int Cell, double[] Reference, double[] Basis, double[] Place)
 {
+    public double[][] AsList { get; } = [Reference];
+
     public static SamplePoint At(Space space, IReadOnlyList<double> position, (int Cell, double[] Reference) holder)
     {
         Cell cell = space.Topology.Cells[holder.Cell];

@@ -17,6 +17,9 @@ internal sealed record Block(int Index, Basis Basis)
 
     /// <summary>For each node, its entry of the mass matrix and its coefficient in the constant 1.</summary>
     public RowBuffer NodeWeights { get; } = RowBuffer.Broadcast(Basis.Mass, Basis.One);
+
+    /// <summary>The coefficients of the constant 1.</summary>
+    public Rows Ones => NodeWeights.Rows.From(1);
 }
 
 /// <summary>Elements that are computed together, one in each lane.</summary>

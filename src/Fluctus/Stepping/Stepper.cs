@@ -233,9 +233,9 @@ internal sealed class Stepper
     {
         BalanceLaw law = scheme.Model.Law;
         Solution solution = scheme.View(State, Time);
-        double[] sizes = [.. new Sampler(scheme.Space, law.State, [.. law.Variables.Select(Maths.Abs)], scheme.Space.Centre).Summarise(solution).Select(range => range.Max)];
+        double[] sizes = [.. new Sampler(scheme.Space, solution.Symbols, [.. law.Variables.Select(Maths.Abs)], scheme.Space.Centre).Summarise(solution).Select(range => range.Max)];
         Expr variable = law.Variables[Array.IndexOf(sizes, sizes.Max())];
-        Violation? peak = new Sampler(scheme.Space, law.State, [-Maths.Abs(variable)], scheme.Space.Centre).FindViolation(solution, [("", true)]);
+        Violation? peak = new Sampler(scheme.Space, solution.Symbols, [-Maths.Abs(variable)], scheme.Space.Centre).FindViolation(solution, [("", true)]);
         return $"{variable} reaches {Wording.Number(sizes.Max())} in size at {Wording.Point(peak?.Place ?? [])}";
     }
 }

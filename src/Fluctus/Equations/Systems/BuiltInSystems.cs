@@ -11,6 +11,10 @@ public static class BuiltInSystems
         new("burgers", "the simplest law that forms shocks", Burgers.Create),
         new("euler", "an ideal gas", Euler.Create),
         new("shallow-water", "floods and tsunamis over a bed", ShallowWater.Create, MaxDimension: 2),
+        new("two-layer-shallow-water", "two fluids of different density over a bed", TwoLayers.Create, MaxDimension: 2),
+        new("shallow-water-moments", "shallow water with a velocity profile over the depth", Moments.Create, MaxDimension: 2),
+        new("baer-nunziato", "two compressible phases", BaerNunziato.Create),
+        new("mhd", "an ideal plasma, with divergence cleaning", Mhd.Create),
         new("acoustics", "sound in a varying medium", Acoustics.Create),
         new("elasticity", "seismic waves in isotropic or anisotropic solids", Elasticity.Create),
     ];

@@ -33,6 +33,13 @@ internal sealed class Parameters(Func<string, object?> given)
 
     public Expr Positive(string name, double? fallback = null) => Number(name, fallback, value => value > 0, "a positive number");
 
+    /// <summary>The number if one is given, and else a symbol of its name, for the system to list among its scales.</summary>
+    public Expr NumberOrScale(string name, string description)
+    {
+        Mention([name], description);
+        return (Values[name] = Has(name) ? Number(name, null, value => value >= 0, description) : Expr.Symbol(name)).Scalar;
+    }
+
     public int Count(string name, int most) =>
         Number(name, null, value => double.IsInteger(value) && value >= 0 && value <= most, $"a whole number from 0 to {most}") is { IsConstant: true } count
             ? (int)count.Value

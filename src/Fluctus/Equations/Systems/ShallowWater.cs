@@ -9,10 +9,17 @@ internal static class ShallowWater
     public static EquationSystem Create(int dimension, Parameters parameters)
     {
         (Expr g, Expr b, Expr manning) = (parameters.Positive("g", 9.81), parameters.Field("b", 0), parameters.Field("manning", 0));
+        EquationSystem water = Frictionless(dimension, g, b);
+        Expr rate = g * manning * manning * Algebra.Norm(water.Vectors[0]) / Pow(water.Variables[0], 7.0 / 3);
+        return water with { Drag = manning.IsZero ? null : new(Tensor.Matrix(dimension + 1, dimension + 1, (i, j) => i == j && i > 0 ? rate : 0), rate) };
+    }
+
+    public static EquationSystem Frictionless(int dimension, Expr g, Expr b)
+    {
         (Expr h, Tensor m) = (Expr.Symbol("h"), Components(dimension, "hu", "hv"));
         Tensor u = m / h;
         (Expr kinetic, Expr un, Expr c) = (Dot(u, u).Scalar / 2, Dot(m, Normal(dimension)).Scalar / h, Sqrt(g * h));
-        Expr friction = g * manning * manning * Algebra.Norm(m) / Pow(h, 7.0 / 3);
+        Expr deepest = Expr.Symbol("@deepest");
         Alternative[] primitive = [Alternative.Of(h, "eta", eta => eta - b), .. Velocities(m, h, "u", "v")];
 
         return new(dimension, [h, .. m],
@@ -21,7 +28,6 @@ internal static class ShallowWater
             .. Dt(m) + Div(Outer(m, u) + g * h * h / 2 * Identity(dimension)) + g * h * Grad(b, dimension),
         ])
         {
-            Drag = manning.IsZero ? null : new(Tensor.Matrix(dimension + 1, dimension + 1, (i, j) => i == j && i > 0 ? friction : 0), friction),
             Entropy = h * kinetic + g * h * h / 2 + g * h * b,
             EntropyFlux = m * (kinetic + g * (h + b)),
             EntropyVariables = [g * (h + b) - kinetic, .. u],
@@ -30,11 +36,17 @@ internal static class ShallowWater
             Positive = [h],
             Vectors = [m],
             Alternatives = primitive,
-            Quantities = Named(primitive, [h + b, .. u]),
+            Quantities = Named(primitive, [h + b, .. u.Map(component => WhereWet(h, component))]),
+            Scales = [(deepest, h)],
+            Shore = new(h, b, 1e-6 * If(deepest > 0, deepest, 0.1)),
+            BoundaryTypes = WaterBoundaries.Of(g, b, h, m, others: []),
             DefaultFlux = "hll",
             EntropyConservativeFlux = pair => TwoPointFlux(pair.Mean(h) * pair.Mean(u), pair.Mean(u), pair.Mean(g * h * h / 2)),
         };
     }
+
+    /// <summary>Results show no velocity on dry land.</summary>
+    public static Expr WhereWet(Expr h, Expr velocity) => If(h > 0, velocity, 0);
 
     /// <summary>The flux of Fjordholm, Mishra and Tadmor (2011).</summary>
     private static Tensor TwoPointFlux(Tensor discharge, Tensor u, Expr pressure) =>

@@ -33,6 +33,7 @@ internal sealed class Boundaries
             var own = found.Where(patch => patch.side == side).ToArray();
             double Measure() => topology.BoundaryFaces().Where(face => SideOf(face.Cell, face.Face) == side).Sum(face => topology.Cells[face.Cell].FaceMeasure(face.Face));
             Expr[] outside = OutsideState.Of(law, flux, (side, condition, Measure), model.Exact);
+            outside = Shoreline.Of(law)?.Regular(outside) ?? outside;
             var table = new PointData(faces.Raw, own.Length);
             DataKernel kernel = table.Compile(Common.Clock, Port.In(Common.Mask), Port.In(law.State), Port.In(OutsideState.ElementMean(law)),
                 Port.Update(faces.Pair.Outside, outside.Zip(faces.Pair.Outside, (given, old) => Maths.If(Common.Mask, given, old))));

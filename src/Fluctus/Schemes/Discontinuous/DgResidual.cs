@@ -13,8 +13,6 @@ internal sealed class DgResidual
     private readonly BatchOperator[] trace;
     private readonly VolumeTerm volumeTerm;
     private readonly DgCorrection? correction;
-    private readonly PointData centre;
-    private readonly RowBuffer ones = RowBuffer.Broadcast([1.0]);
     private DataKernel? faceFlux;
 
     /// <summary>Others may compile kernels against the data until <see cref="Fill"/> is called.</summary>
@@ -23,16 +21,16 @@ internal sealed class DgResidual
         (law, Space, Settings) = (model.Law, space, settings);
         Rules = [.. space.Blocks.Select(block => new VolumeRule(block, settings.VolumePoints(block.Shape), law.Count, law.Width))];
         Expr[] raw = new GeometrySymbols(space.Dimension).All;
-        (Volume, centre) = (new PointData(raw, space.Batches.Length), new PointData(raw, space.Batches.Length));
+        (Volume, Centre) = (new PointData(raw, space.Batches.Length), new PointData(raw, space.Batches.Length));
         Faces = new FaceSet(space, law, settings.FaceRule);
         Boundaries = new Boundaries(model, space, Faces, settings.Flux);
         volumeTerm = settings.IsSplit ? new SplitForm(law, space, settings.Flux, Faces, Volume) : new WeakForm(law, space, Rules, Faces, Volume);
         Mass = new InverseMass(space, Rules, law.Weight, settings.Mass, Volume);
-        Means = new ElementMeans(law, space, Volume);
+        Means = new ElementMeans(law, space, Rules, Volume);
         Sources = new Sources(model, space, Volume);
         StepBound = new StepBound(model, space, Faces, settings.Flux, Volume);
         if (settings.Enforced.Length > 0)
-            correction = new DgCorrection(law, settings, Mass, Volume, centre, space.Batches.All(batch => RuleOf(batch).IsCollocated || Means.IsUniform(batch)));
+            correction = new DgCorrection(law, settings, Mass, Volume, Centre, space.Batches.All(batch => RuleOf(batch).IsCollocated || Means.IsUniform(batch)));
 
         trace = [.. space.Blocks.Zip(Faces.Layouts, (block, layout) => new BatchOperator(
             layout.Faces.Select((points, face) => new OperatorTerm(new(0, law.Width), block.Basis.Evaluation(points), new(1, law.Width, layout.Start[face] * law.Width))),
@@ -47,6 +45,9 @@ internal sealed class DgResidual
 
     public PointData Volume { get; }
 
+    /// <summary>One point at the centre of each element.</summary>
+    public PointData Centre { get; }
+
     public FaceSet Faces { get; }
 
     public Boundaries Boundaries { get; }
@@ -59,7 +60,7 @@ internal sealed class DgResidual
 
     public StepBound StepBound { get; }
 
-    public long Bytes => Volume.Bytes + centre.Bytes + Faces.Bytes + Boundaries.Bytes + Mass.Bytes;
+    public long Bytes => Volume.Bytes + Centre.Bytes + Faces.Bytes + Boundaries.Bytes + Mass.Bytes;
 
     public VolumeRule RuleOf(Batch batch) => Rules[batch.Block.Index];
 
@@ -77,8 +78,8 @@ internal sealed class DgResidual
             Volume.Fill(batch.Number, raw, points);
             Mass.Prepare(batch, raw);
         });
-        if (!centre.IsEmpty)
-            Space.ForEachBatch(Space.Centre, (batch, raw, points) => centre.Fill(batch.Number, raw, points));
+        if (!Centre.IsEmpty)
+            Space.ForEachBatch(Space.Centre, (batch, raw, points) => Centre.Fill(batch.Number, raw, points));
         Faces.Fill((batch, face, raw, ratio) =>
         {
             Boundaries.Fill(batch, face, raw);
@@ -92,7 +93,7 @@ internal sealed class DgResidual
     public BatchWork Begin(Batch batch, Rows clock, Rows state, RowBuffer traces, Scratch scratch)
     {
         var work = new BatchWork { Batch = batch, Rule = RuleOf(batch), Layout = Faces.LayoutOf(batch), Scratch = scratch, Clock = clock, State = state };
-        work.Quiet = ones.Rows.Fixed;
+        work.Quiet = Common.Ones;
         work.Values = work.Rule.StateAtPoints(state, scratch);
         work.Inside = Faces.Own(batch, traces);
         work.Outside = Faces.Across(batch, traces, scratch);

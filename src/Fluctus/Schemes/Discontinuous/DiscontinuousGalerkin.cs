@@ -1,7 +1,9 @@
 using Fluctus.Elements;
 using Fluctus.Equations;
 using Fluctus.Kernels;
+using Fluctus.Schemes.Limiting;
 using Fluctus.Schemes.Mass;
+using Fluctus.Symbolics;
 
 namespace Fluctus.Schemes.Discontinuous;
 
@@ -13,18 +15,23 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 {
     private const int BoundEntry = 0;
     private const int FailureEntry = 1;
+    private const int LimitedEntry = 2;
 
     private readonly BalanceLaw law;
     private readonly DgSettings settings;
     private readonly DgResidual residual;
     private readonly Instruments instruments;
     private readonly Admissibility admissibility;
+    private readonly Limiter? limiter;
+    private readonly LimitedView? view;
+    private readonly RowBuffer loadClock = new(1, 4);
     private readonly Tally gains;
     private readonly Tally survey;
     private readonly Tally entropyChange;
     private readonly RowBuffer gamma = new(1, 1);
     private readonly Action<int> sweepStage;
     private readonly Action<int> sweepTraces;
+    private readonly Action<int> sweepSensor;
     private readonly Action<int> sweepEntropy;
     private RowBuffer traces;
     private RowBuffer nextTraces;
@@ -41,19 +48,25 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         residual = new DgResidual(model, space, settings);
         instruments = new Instruments(law, settings, space, residual.Faces, residual.Volume, relaxes);
         admissibility = new Admissibility(law);
-        residual.Fill(Port.In());
+
+        // Degree 0 is its own finite-volume scheme, and needs help only on dry land.
+        if (settings.HasLimiter && (space.Degree > 0 || law.System.Shore is not null))
+            view = new LimitedView(law, limiter = new Limiter(model, residual, admissibility), admissibility);
+        residual.Fill(limiter?.Rider ?? Port.In());
+        limiter?.Fill();
         (traces, nextTraces) = (residual.Faces.NewBuffer(), residual.Faces.NewBuffer());
-        (gains, survey, entropyChange) = (new(space, law.Count + 1), new(space, 2), new(space, 3));
+        (gains, survey, entropyChange) = (new(space, law.Count + 1), new(space, 3), new(space, 3));
 
         sweepStage = space.Sweep(Stage);
         sweepTraces = space.Sweep(batch => residual.Trace(batch, batch.Of(states.Start), traces));
+        sweepSensor = space.Sweep(SenseAndSettle);
         sweepEntropy = space.Sweep(batch =>
             instruments.AddEntropyChange(batch, residual.RuleOf(batch), gamma, (batch.Of(states.Start), batch.Of(states.End)), entropyChange.Of(batch)));
     }
 
     public override long Unknowns => Space.NodeCount;
 
-    public override long Bytes => residual.Bytes + 2 * traces.Bytes;
+    public override long Bytes => residual.Bytes + 2 * traces.Bytes + (limiter?.Bytes ?? 0);
 
     public override int QuadratureDegree => settings.VolumeDegree;
 
@@ -63,7 +76,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
     public override bool HasLimiter => settings.HasLimiter;
 
-    public override bool WasLimited => false;
+    public override bool WasLimited => survey.Max(LimitedEntry) > 0;
 
     public override double SpectralBound => survey.Max(BoundEntry);
 
@@ -73,8 +86,11 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
     public override RowBuffer InitialState()
     {
-        RowBuffer state = L2Projection.Of(Space, [.. Model.Initial, .. law.Fields], settings.FinePoints);
-        if (law.Positive.Length > 0)
+        DryStart? dry = limiter is not null && Shoreline.Of(law) is { } shore ? new DryStart(Model, shore) : null;
+        RowBuffer state = L2Projection.Of(Space, [.. dry?.Formulas ?? Model.Initial, .. law.Fields], settings.FinePoints);
+        if (dry is not null)
+            dry.Apply(Space, limiter!.Subcells, state, settings.FinePoints);
+        else if (law.Positive.Length > 0)
             Space.ForEachBatch(batch => MakeAdmissible(batch, batch.Of(state)));
         return state;
     }
@@ -83,6 +99,12 @@ internal sealed class DiscontinuousGalerkin : Discretisation
     {
         states = (state, state);
         Space.Run(sweepTraces);
+        if (limiter is null)
+            return;
+        limiter.IsWary = isWary;
+        loadClock.Rows.Span(1).Fill(time);
+        Space.Run(sweepSensor);
+        Swap();
     }
 
     public override void BeginStep()
@@ -96,8 +118,11 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         this.job = job;
         residual.Sources.SetTime(job.Time);
         Space.Run(sweepStage);
-        if (job.Update is not null)
-            (traces, nextTraces) = (nextTraces, traces);
+        if (job.Update is null)
+            return;
+        Swap();
+        if (job.Surveys)
+            limiter?.IsWary = false;
     }
 
     public override double Gain(int row) => gains.Sum(row);
@@ -120,13 +145,22 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         return instruments.Read();
     }
 
-    public override Solution View(RowBuffer state, double time) => new(Space, law.State, state, time);
+    public override Solution View(RowBuffer state, double time) => new(Space, view is null ? law.State : [.. law.State, view.Symbol], state, time, view);
 
     public override ISteadyProblem AsSteadyProblem(RowBuffer state) => new DgSteadyProblem(this, residual, state);
 
     public override Violation? FindViolation(RowBuffer state)
     {
         (string, bool)[] demands = [.. law.Variables.Select(q => (q.Name!, false)), .. InputChecks.PositiveNames(law.System).Select(name => (name, true))];
+        if (limiter is not null)
+        {
+            // The limiter mends everything but an element's mean.
+            RowBuffer means = Space.NewState(law.Width);
+            Space.ForEachBatch(batch => residual.Means.Flatten(batch, batch.Of(state), batch.Of(means)));
+            Expr[] positive = Shoreline.Of(law) is { } shore ? [law.State[shore.Depth] + shore.Slack] : law.Positive;
+            return new Sampler(Space, law.State, [.. law.Variables, .. positive], Space.Centre).FindViolation(new(Space, law.State, means), demands);
+        }
+
         return Enumerable.Range(-1, 2 * Space.Dimension + 1)
             .Select(face => new Sampler(Space, law.State, [.. law.Variables, .. law.Positive], block => PointsOf(block, face)))
             .Select(sampler => sampler.FindViolation(new Solution(Space, law.State, state), demands))
@@ -135,40 +169,86 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         PointSet PointsOf(Block block, int face) => residual.Faces.Layouts[block.Index].Faces.ElementAtOrDefault(face) ?? residual.Rules[block.Index].Points;
     }
 
+    private void Swap()
+    {
+        (traces, nextTraces) = (nextTraces, traces);
+        limiter?.Swap();
+    }
+
     private void Stage(Batch batch)
     {
         using Scratch scratch = Scratch.Open();
         StageJob stage = job!;
         BatchWork work = residual.Begin(batch, stage.Clock, batch.Of(stage.Current), traces, scratch);
-        Rows faceSums = residual.CrossFaces(work, default);
+        LimitedWork limited = limiter?.Begin(ref work) ?? default;
+        Rows faceSums = residual.CrossFaces(work, limited.Sensed);
+        if (limited.IsActive)
+            limiter!.CrossFaces(work, ref limited);
         residual.Assemble(work, faceSums);
         if (measures)
         {
             residual.Mass.Apply(batch, work.Load);
-            instruments.Add(work, work.Load);
+            instruments.Add(work, view);
             return;
         }
 
         Rows gained = gains.Of(batch);
         residual.Boundaries.Account(batch, work.Clock, work.Losses, gained);
-        residual.Sources.AddSpread(work, batch.LiveLanes, gained);
+        residual.Sources.AddSpread(work, limited.IsActive ? limited.Shares : batch.LiveLanes, gained);
         residual.Mass.Apply(batch, work.Load);
+        if (limited.IsActive)
+        {
+            limiter!.BlendRate(work, limited, gained);
+            survey.Of(batch)[0, LimitedEntry, 0] = 1;
+        }
+
         if (residual.Sources.HasPoints(batch))
             residual.Sources.AddPoints(work, residual.Mass, gained);
         if (stage.TracksEntropy)
             instruments.AddEntropyGain(work, gained.From(law.Count));
         if (stage.Surveys && stage.NeedsStepBound)
-            residual.StepBound.Add(work, residual.StepBound.Speeds(work), survey.Of(batch).From(BoundEntry));
+            BoundStep(work, limited);
         if (stage.Rate is not null)
             work.Load.Span(work.Nodes * law.Count).CopyTo(batch.Of(stage.Rate).Span(work.Nodes * law.Count));
-        if (stage.Update is null)
-            return;
+        if (stage.Update is not null)
+            Update(stage, work, limited);
+    }
 
-        Rows next = batch.Of(stage.Target);
+    private void BoundStep(in BatchWork work, in LimitedWork limited)
+    {
+        Rows speeds = residual.StepBound.Speeds(work);
+        if (limited.IsActive)
+            Limiter.CorrectSpeeds(work, limited, speeds);
+        residual.StepBound.Add(work, speeds, survey.Of(work.Batch).From(BoundEntry));
+    }
+
+    private void Update(StageJob stage, in BatchWork work, in LimitedWork limited)
+    {
+        (Batch batch, Rows next) = (work.Batch, work.Batch.Of(stage.Target));
         stage.Apply(batch.FirstNode, work.Nodes, work.Load);
         residual.Trace(batch, next, nextTraces);
-        if (stage.Surveys)
+        if (limiter is not null)
+            Settle(work, limited, next, looksAtAll: stage.Surveys);
+        else if (stage.Surveys)
             FlagInadmissible(batch, next, nextTraces, survey.Of(batch).From(FailureEntry));
+    }
+
+    /// <summary>What a stage's sweep does for the limiter, on a state that no stage made.</summary>
+    private void SenseAndSettle(Batch batch)
+    {
+        using Scratch scratch = Scratch.Open();
+        BatchWork work = residual.Begin(batch, loadClock, batch.Of(states.Start), traces, scratch);
+        LimitedWork limited = limiter!.Watch(work);
+        residual.CrossFaces(work, limited.Sensed);
+        residual.Trace(batch, work.State, nextTraces);
+        Settle(work, limited, work.State, looksAtAll: true);
+    }
+
+    private void Settle(in BatchWork work, in LimitedWork limited, Rows state, bool looksAtAll)
+    {
+        var settling = new Settling { State = state, Clock = work.Clock, Gains = gains.Of(work.Batch), Failures = survey.Of(work.Batch).From(FailureEntry) };
+        limiter!.Sense(work, limited);
+        limiter.Settle(work.Batch, settling, nextTraces, work.Quiet, looksAtAll);
     }
 
     private void FlagInadmissible(Batch batch, Rows state, RowBuffer itsTraces, Rows flags)
@@ -184,7 +264,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
     private void MakeAdmissible(Batch batch, Rows state)
     {
         using Scratch scratch = Scratch.Open();
-        Rows mean = residual.Means.Conserved(batch, residual.RuleOf(batch), state, scratch);
+        Rows mean = residual.Means.Conserved(batch, state, scratch);
         for (int halvings = 0; halvings < 60; halvings++)
         {
             Rows flags = scratch.Totals(1);
@@ -192,7 +272,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
             FlagInadmissible(batch, state, traces, flags);
             if (!flags.AnyNonZero())
                 return;
-            admissibility.Halve(batch.Block.Nodes, batch.Block.NodeWeights.Rows.From(1), flags, mean, state);
+            admissibility.Halve(batch.Block.Nodes, batch.Block.Ones, flags, mean, state);
         }
     }
 }

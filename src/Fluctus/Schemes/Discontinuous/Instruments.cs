@@ -35,8 +35,10 @@ internal sealed class Instruments
         Port[] atPoints = [Port.In(Common.Mask), Port.In(Common.Weight), Port.In(law.State)];
         Port Sums(IEnumerable<Expr> terms) => Port.Add("sum", [.. terms.Select(Common.Masked)]);
 
-        // Where the limiter holds an element, its polynomial may have no entropy at some points.
-        addContents = volume.Compile([.. atPoints, Sums(Tensor.Vector([.. held, .. held.Map(Abs), .. balances.Select(b => If(IsFinite(b.Density), b.Density, 0))]) * measure)]);
+        // Where the limiter holds an element, its polynomial may have no entropy; what results show of it has.
+        Expr[] shown = Graph.Symbols("shown", law.Width);
+        IEnumerable<Expr> densities = balances.Select(balance => balance.Density).Replace(law.State, Shoreline.Of(law)?.Regular(shown) ?? shown);
+        addContents = volume.Compile([.. atPoints, Port.In(shown), Sums(Tensor.Vector([.. held, .. held.Map(Abs), .. densities]) * measure)]);
         addRates = volume.Compile([.. atPoints, Port.In(rate), Sums(balances.Select(balance => measure * Algebra.Inner(balance.Gradient, rate)))]);
 
         Tensor loss = Tensor.Symbols("loss", n);
@@ -66,15 +68,19 @@ internal sealed class Instruments
         fluxes.Clear();
     }
 
-    /// <summary><paramref name="rate"/> is without sources. Balances count only the quiet elements, whose faces to the others are open.</summary>
-    public void Add(in BatchWork work, Rows rate)
+    /// <summary>The load must be the rate without sources. Balances count only the quiet elements, whose faces to the others are open.</summary>
+    public void Add(in BatchWork work, IOverlay? overlay)
     {
         (Batch batch, VolumeRule rule, FaceLayout layout) = (work.Batch, work.Rule, work.Layout);
         Rows counted = work.Scratch.Take(1, 1).Fixed;
         for (int lane = 0; lane < Lanes.Count; lane++)
             counted[0, 0, lane] = work.Quiet[0, 0, lane] * batch.LiveLanes[0, 0, lane];
-        addContents.Run(batch.Number, rule.Count, batch.LiveLanes, rule.Weights, work.Values, contents.Of(batch));
-        addRates.Run(batch.Number, rule.Count, counted, rule.Weights, work.Values, rule.AtPoints(rate, work.Scratch), rates.Of(batch));
+        Rows shown = overlay is null ? work.Values : work.Scratch.Take(rule.Count, law.Width + 1);
+        for (int point = 0; overlay is not null && point < rule.Count; point++)
+            work.Values.At(point).Span(law.Width).CopyTo(shown.At(point).Span(law.Width));
+        overlay?.Apply(batch, work.State, rule.Points.Points, shown);
+        addContents.Run(batch.Number, rule.Count, batch.LiveLanes, rule.Weights, work.Values, shown, contents.Of(batch));
+        addRates.Run(batch.Number, rule.Count, counted, rule.Weights, work.Values, rule.AtPoints(work.Load, work.Scratch), rates.Of(batch));
         for (int face = 0; face < layout.Faces.Length; face++)
         {
             int start = layout.Start[face];

@@ -1,0 +1,70 @@
+using Fluctus.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Equations;
+
+/// <summary>The formulas that let a depth vanish. Every variable but the depth is a depth times a velocity.</summary>
+internal sealed class Shoreline
+{
+    /// <summary>Stands in for no water, so that velocities are 0 rather than 0/0.</summary>
+    private const double Trace = 1e-30;
+
+    private readonly int count;
+    private readonly int bed;
+
+    private Shoreline(BalanceLaw law, Shore shore)
+    {
+        (count, Depth) = (law.Count, Array.IndexOf(law.Variables, shore.Depth));
+        bed = Array.IndexOf(law.State, law.Lower(shore.Bed).Scalar);
+        Film = law.Lower(shore.Film).Scalar;
+    }
+
+    /// <summary>The depth's place in the state.</summary>
+    public int Depth { get; }
+
+    /// <summary>Land is dry under this depth.</summary>
+    public Expr Film { get; }
+
+    /// <summary>Round-off can leave a depth this far below zero.</summary>
+    public Expr Slack => 1e-5 * Film;
+
+    public static Shoreline? Of(BalanceLaw law) => law.System.Shore is { } shore ? new(law, shore) : null;
+
+    /// <summary>The bed under a state; 0 if it is level.</summary>
+    public Expr Bed(IReadOnlyList<Expr> state) => bed < 0 ? 0 : state[bed];
+
+    /// <summary>In a film, momentum is scaled by <c>2h²/(h² + ε²)</c>, so the velocity stays bounded as the depth vanishes.</summary>
+    public Expr[] Damped(IReadOnlyList<Expr> state)
+    {
+        Expr h = Max(state[Depth], 0);
+        return WithDepth(state, state[Depth], If(h < Film, 2 * h * h / (h * h + Film * Film), 1));
+    }
+
+    /// <summary>A state of which every formula of the system is finite.</summary>
+    public Expr[] Regular(IReadOnlyList<Expr> state) => WithDepth(Damped(state), Max(state[Depth], Trace), 1);
+
+    /// <summary>The same velocities at another depth.</summary>
+    public Expr[] WithDepth(IReadOnlyList<Expr> state, Expr depth, Expr momentumScale) =>
+        [.. state.Select((value, i) => i == Depth ? depth : i < count ? momentumScale * value : value)];
+
+    /// <summary>
+    /// Both sides on one bed, <c>min(max(b_L, b_R), min(η_L, η_R))</c> (Chen and Noelle 2017).
+    /// Water that lies below the other side's bed meets a wall, and water above the other side's surface falls freely.
+    /// </summary>
+    public StatePair Levelled(StatePair pair)
+    {
+        if (bed < 0)
+            return pair;
+        Expr step = Bed(pair.Outside) - Bed(pair.Inside);
+        Expr rise = Min(Max(step, 0), pair.Inside[Depth], step + pair.Outside[Depth]);
+        return pair with { Inside = Raised(pair.Inside, rise), Outside = Raised(pair.Outside, rise - step) };
+
+        Expr[] Raised(Expr[] state, Expr by)
+        {
+            Expr depth = Max(state[Depth] - Max(by, 0), Trace);
+            Expr[] raised = WithDepth(state, depth, depth / state[Depth]);
+            raised[bed] = Bed(pair.Inside) + rise;
+            return raised;
+        }
+    }
+}

@@ -1,0 +1,54 @@
+using Fluctus.Symbolics;
+using static Fluctus.Equations.Systems.BuiltInSystems;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Equations.Systems;
+
+/// <summary>Ideal magnetohydrodynamics with divergence cleaning, in the form that has an entropy (Derigs et al. 2018).</summary>
+internal static class Mhd
+{
+    public static EquationSystem Create(int dimension, Parameters parameters)
+    {
+        Expr gamma = parameters.Number("gamma", 1.4, value => value > 1, "a number above 1");
+        Expr cleaning = parameters.NumberOrScale("c_h", "a number that is not negative; default the largest initial speed");
+        (Expr rho, Tensor m, Expr energy) = (Expr.Symbol("rho"), Components(3, "rho_u", "rho_v", "rho_w"), Expr.Symbol("E"));
+        (Tensor field, Expr psi) = (Components(3, "Bx", "By", "Bz"), Expr.Symbol("psi"));
+        (Tensor u, Expr magnetic) = (m / rho, Dot(field, field).Scalar / 2);
+        Expr unheated = Dot(m, m).Scalar / rho / 2 + magnetic + psi * psi / 2;
+        Expr p = (gamma - 1) * (energy - unheated);
+
+        // Vectors keep three components, and vary along the mesh's directions only.
+        Tensor InMesh(Tensor vector) => Tensor.Vector(vector.Take(dimension));
+        (Tensor uk, Tensor bk, Tensor identity) = (InMesh(u), InMesh(field), Tensor.Matrix(3, dimension, (i, k) => i == k ? 1 : 0));
+        Tensor drift = Dot(uk, Grad(psi, dimension));
+
+        (Expr un, Expr bn) = (Dot(InMesh(m), Normal(dimension)).Scalar / rho, Dot(bk, Normal(dimension)).Scalar);
+        Expr middle = (gamma * p / 2 + magnetic) / rho;
+        Expr fastest = Max(Sqrt(middle + Sqrt(Max(middle * middle - gamma * p * bn * bn / (rho * rho), 0))), cleaning);
+        Expr entropy = -rho * (Log(p) - gamma * Log(rho)) / (gamma - 1);
+        Alternative[] primitive = [.. Velocities(m, rho, "u", "v", "w"), Alternative.Of(energy, "p", pressure => pressure / (gamma - 1) + unheated)];
+
+        return new(dimension, [rho, .. m, energy, .. field, psi],
+        [
+            .. Dt(rho) + Div(InMesh(m)),
+            .. Dt(m) + Div(Outer(m, uk) + (p + magnetic) * identity - Outer(field, bk)) + field * Div(bk),
+            .. Dt(energy) + Div((energy + p + magnetic - psi * psi / 2) * uk + (cleaning * psi - Dot(u, field)) * bk) + Dot(u, field) * Div(bk) + psi * drift,
+            .. Dt(field) + Div(Outer(field, uk) - Outer(u, bk) + cleaning * psi * identity) + u * Div(bk),
+            .. Dt(psi) + Div(cleaning * bk) + drift,
+        ])
+        {
+            Entropy = entropy,
+            EntropyFlux = entropy * uk,
+            WaveSpeed = Abs(un) + fastest,
+            WaveSpeedRange = (un - fastest, un + fastest),
+            Positive = [rho, p],
+            Vectors = [m, field],
+            Alternatives = primitive,
+            Quantities = Named(primitive, [.. u, p]),
+            Defaults = [(psi, 0)],
+            Scales = cleaning.IsConstant ? [] : [(cleaning, Algebra.Norm(u) + Sqrt(2 * middle))],
+            Solenoidal = [("B", field)],
+            DefaultFlux = "hll",
+        };
+    }
+}

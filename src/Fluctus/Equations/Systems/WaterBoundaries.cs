@@ -1,0 +1,43 @@
+using Fluctus.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Equations.Systems;
+
+/// <summary>The open boundaries of shallow water. Each sets the wave that enters, and keeps the Riemann invariant that leaves.</summary>
+internal static class WaterBoundaries
+{
+    /// <summary><paramref name="others"/> are further variables that are a depth times something that the flow carries.</summary>
+    public static Dictionary<string, BoundaryType> Of(Expr g, Expr b, Expr h, Tensor m, IReadOnlyList<Expr> others)
+    {
+        Tensor n = Normal(m.Count);
+        Expr Carried(Expr variable) => ShallowWater.WhereWet(h, variable / h);
+        Tensor u = m.Map(Carried);
+        Expr Celerity(Expr depth) => Sqrt(g * Max(depth, 0));
+        Expr outgoing = Dot(u, n).Scalar + 2 * Celerity(h);
+
+        // Water enters no faster than its waves: beyond that, no invariant leaves.
+        Expr[] Outside(Expr c, Expr un, bool isAlongNormal = false)
+        {
+            Expr depth = c * c / g;
+            Tensor velocity = (isAlongNormal ? 0 : u - Dot(u, n) * n) + Max(un, -c) * n;
+            return [depth, .. depth * velocity, .. others.Select(other => depth * Carried(other))];
+        }
+
+        return new()
+        {
+            ["surface"] = new(["eta"], given => Outside(Celerity(given["eta"] - b), outgoing - 2 * Celerity(given["eta"] - b))),
+            ["absorbing"] = new(["eta"], given =>
+                Outside(Max(outgoing + 2 * Celerity(given["eta"] - b), 0) / 4, (outgoing - 2 * Celerity(given["eta"] - b)) / 2)),
+            ["discharge"] = new(["flow"], given =>
+            {
+                // With q the flow per length, u·n = -g q/c², so the celerity solves 2c³ - R c² = g q. Newton's method falls to it from above.
+                Expr gq = g * given["flow"] / given.SideMeasure();
+                Expr critical = Max(Pow(Abs(gq), 1.0 / 3), 1e-20);
+                Expr c = Max(outgoing / 2, 0) + critical;
+                for (int iteration = 0; iteration < 6; iteration++)
+                    c = Max(c - (2 * c - outgoing - gq / (c * c)) / Max(2 + 2 * gq / (c * c * c), 0.5), critical);
+                return Outside(c, -gq / (c * c), isAlongNormal: true);
+            }),
+        };
+    }
+}

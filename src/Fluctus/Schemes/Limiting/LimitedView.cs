@@ -1,0 +1,48 @@
+using System.Runtime.CompilerServices;
+using Fluctus.Elements;
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Schemes.Discontinuous;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Schemes.Limiting;
+
+/// <summary>Shows subcell means where an element is limited or its polynomial is inadmissible, so results hold no invented overshoot.</summary>
+internal sealed class LimitedView : IOverlay
+{
+    private readonly int width;
+    private readonly Limiter limiter;
+    private readonly Admissibility admissibility;
+    private readonly Kernel? dry;
+    private readonly ConditionalWeakTable<double[][], int[]> subcellsOfPoints = [];
+
+    public LimitedView(BalanceLaw law, Limiter limiter, Admissibility admissibility)
+    {
+        (width, this.limiter, this.admissibility) = (law.Width, limiter, admissibility);
+        if (Shoreline.Of(law) is { } shore)
+            dry = new Kernel(Port.Update(law.State, shore.WithDepth(shore.Damped(law.State), Maths.Max(law.State[shore.Depth], 0), 1)));
+    }
+
+    public Expr Symbol { get; } = Expr.Symbol("@limiter");
+
+    public void Apply(Batch batch, Rows state, double[][] points, Rows values)
+    {
+        using Scratch scratch = Scratch.Open();
+        Rows alpha = limiter.AlphaOf(batch), flags = scratch.Totals(1);
+        alpha.Span(1).CopyTo(flags.Span(1));
+        admissibility.FlagInadmissible(points.Length, values, flags);
+        for (int point = 0; point < points.Length; point++)
+            alpha.Span(1).CopyTo(values.At(point).From(width).Span(1));
+        if (!flags.AnyNonZero())
+            return;
+
+        Rows means = limiter.Subcells.Means(batch, state, scratch);
+        dry?.Run(batch.Block.Nodes, means);
+        int[] subcells = subcellsOfPoints.GetValue(points, all => [.. all.Select(SubTriangulation.Of(batch.Block.Shape, batch.Block.Basis.Degree).CellAt)]);
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            for (int entry = 0; flags[0, 0, lane] > 0 && entry < points.Length * width; entry++)
+                values[entry / width, entry % width, lane] = means[subcells[entry / width], entry % width, lane];
+        }
+    }
+}

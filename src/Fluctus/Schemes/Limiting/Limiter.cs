@@ -1,0 +1,208 @@
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Meshes;
+using Fluctus.Schemes.Discontinuous;
+using Fluctus.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Schemes.Limiting;
+
+/// <summary>What the limiter knows of a batch during a stage.</summary>
+internal struct LimitedWork
+{
+    /// <summary>Some lane has a limited face. If not, nothing below <see cref="Sensed"/> is set.</summary>
+    public bool IsActive;
+
+    /// <summary>The sensor's sums.</summary>
+    public Rows Sensed;
+
+    /// <summary>The share of finite volumes in each lane.</summary>
+    public Rows Alpha;
+
+    /// <summary>The same across each face.</summary>
+    public Rows Neighbours;
+
+    /// <summary>For each face, not 0 where it is limited.</summary>
+    public Rows Faces;
+
+    /// <summary>The shares of DG and of finite volumes in sums over the mesh.</summary>
+    public Rows Shares;
+
+    /// <summary>The states that the elements show on their subfaces.</summary>
+    public Rows Shown;
+
+    /// <summary>The flux times the area, at the subfaces.</summary>
+    public Rows Losses;
+
+    /// <summary>The largest speed at any wall of the subcells.</summary>
+    public Rows Speed;
+}
+
+/// <summary>
+/// Shock capturing and positivity for any system: in each element, DG is blended with finite volumes on its subcells.
+/// One stage's sweep finds the blend α that the next one uses, so a batch whose neighbourhood has none pays only for the sensor.
+/// </summary>
+internal sealed class Limiter
+{
+    private readonly int width;
+    private readonly bool hasShore;
+    private readonly DgResidual dg;
+    private readonly Admissibility admissibility;
+    private readonly ShockSensor sensor;
+    private readonly LimitedFaces faces;
+    private readonly FiniteVolumes volumes;
+    private readonly Positivity positivity;
+    private readonly Kernel blendShown;
+
+    /// <summary>For each batch, face and lane: where the neighbour's α is kept.</summary>
+    private readonly int[] across;
+    private (RowBuffer Alpha, RowBuffer Shown) current;
+    private (RowBuffer Alpha, RowBuffer Shown) next;
+
+    public Limiter(Model model, DgResidual dg, Admissibility admissibility)
+    {
+        (BalanceLaw law, Space space) = (model.Law, dg.Space);
+        (width, hasShore, this.dg, this.admissibility) = (law.Width, law.System.Shore is not null, dg, admissibility);
+        var flux = new NumericalFlux(law, dg.Settings.Flux.Name == "central" ? "rusanov" : dg.Settings.Flux.Name, dg.Settings.Flux.Path);
+        Subcells = new SubcellSpace(law, dg);
+        sensor = new ShockSensor(law, dg);
+        faces = new LimitedFaces(model, dg, Subcells, flux);
+        volumes = new FiniteVolumes(model, dg, Subcells, flux);
+        positivity = new Positivity(law, dg, Subcells, admissibility);
+        (Tensor behind, Tensor trace, Expr alpha) = (Tensor.Symbols("behind", width), Tensor.Symbols("trace", width), Expr.Symbol("@alpha"));
+        blendShown = new Kernel(Port.Uniform(alpha), Port.In(behind), Port.Update(trace, trace.Zip(behind, (high, low) => Blend(alpha, high, low))));
+
+        current = (new RowBuffer(space.Batches.Length, 1), Subcells.Subfaces.NewBuffer());
+        next = (new RowBuffer(space.Batches.Length, 1), Subcells.Subfaces.NewBuffer());
+        across = new int[space.Batches.Length * 2 * space.Dimension * Lanes.Count];
+        space.ForEachBatch(batch =>
+        {
+            for (int entry = 0; entry < batch.Block.Shape.Faces.Length * Lanes.Count; entry++)
+            {
+                Link link = space.Topology[batch.Cells[entry % Lanes.Count], entry / Lanes.Count];
+                (Batch other, int lane) = link.IsBoundary ? (batch, entry % Lanes.Count) : space.SeatOf(link.Cell);
+                across[dg.Faces.Slot(batch, 0) * Lanes.Count + entry] = other.Number * Lanes.Count + lane;
+            }
+        });
+    }
+
+    public SubcellSpace Subcells { get; }
+
+    /// <summary>Every element is tested after every stage, as a step that failed once needs.</summary>
+    public bool IsWary { get; set; }
+
+    public Port Rider => sensor.Rider;
+
+    public long Bytes => faces.Bytes + volumes.Bytes + 2 * current.Shown.Bytes;
+
+    /// <summary><c>(1 - α) high + α low</c>, where the one that has no share may be NaN.</summary>
+    public static Expr Blend(Expr alpha, Expr high, Expr low) => If(alpha >= 1, low, If(alpha > 0, high + alpha * (low - high), high));
+
+    /// <summary>Call it after DG's own data is filled.</summary>
+    public void Fill()
+    {
+        faces.Fill();
+        volumes.Fill();
+    }
+
+    public Rows AlphaOf(Batch batch) => current.Alpha.Rows.At(batch.Number).Fixed;
+
+    /// <summary>Makes what the last sweep settled the current.</summary>
+    public void Swap() => (current, next) = (next, current);
+
+    /// <summary>Only what the sensor needs.</summary>
+    public LimitedWork Watch(in BatchWork work) => new() { Sensed = sensor.NewSums(work), Alpha = AlphaOf(work.Batch) };
+
+    /// <summary>Finds the limited faces, and from them the quiet lanes.</summary>
+    public LimitedWork Begin(ref BatchWork work)
+    {
+        (Batch batch, Scratch scratch, int faceCount) = (work.Batch, work.Scratch, work.Layout.Faces.Length);
+        LimitedWork limited = Watch(work);
+        ReadOnlySpan<int> neighbours = across.AsSpan(dg.Faces.Slot(batch, 0) * Lanes.Count, faceCount * Lanes.Count);
+        Span<double> alphas = current.Alpha.Values;
+        limited.IsActive = limited.Alpha.AnyNonZero();
+        foreach (int neighbour in neighbours)
+            limited.IsActive |= alphas[neighbour] > 0;
+        if (!limited.IsActive)
+            return limited;
+
+        (limited.Neighbours, limited.Faces) = (scratch.Take(faceCount, 1), scratch.Take(faceCount, 1));
+        (limited.Shares, limited.Speed, work.Quiet) = (scratch.Totals(2), scratch.Totals(1), scratch.Totals(1));
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            (double own, double most) = (limited.Alpha[0, 0, lane], 0);
+            for (int face = 0; face < faceCount; face++)
+                most += limited.Faces[face, 0, lane] = own + (limited.Neighbours[face, 0, lane] = alphas[neighbours[face * Lanes.Count + lane]]);
+            work.Quiet[0, 0, lane] = most > 0 ? 0 : 1;
+            (limited.Shares[0, 0, lane], limited.Shares[0, 1, lane]) = lane < batch.Live ? (1 - own, own) : (0, 0);
+        }
+
+        return limited;
+    }
+
+    public void CrossFaces(in BatchWork work, ref LimitedWork limited) => faces.Cross(work, ref limited, current.Shown);
+
+    public void BlendRate(in BatchWork work, in LimitedWork limited, Rows gains)
+    {
+        if (limited.Alpha.AnyNonZero())
+            volumes.Blend(work, limited, gains);
+    }
+
+    /// <summary>The traces of a limited element say nothing about its speeds; its subcells do.</summary>
+    public static void CorrectSpeeds(in BatchWork work, in LimitedWork limited, Rows speeds)
+    {
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            for (int face = 0; face < work.Layout.Faces.Length && work.Quiet[0, 0, lane] == 0; face++)
+                speeds[face, 0, lane] = limited.Speed[0, 0, lane];
+        }
+    }
+
+    /// <summary>Finds the next α, from the sums of the face sweep.</summary>
+    public void Sense(in BatchWork work, in LimitedWork limited) => sensor.Decide(work, limited.Sensed, next.Alpha.Rows.At(work.Batch.Number));
+
+    /// <summary>Makes a new state fit for the next stage, whose traces are already in <paramref name="traces"/>.</summary>
+    /// <param name="batch">The elements.</param>
+    /// <param name="settling">Their state.</param>
+    /// <param name="traces">Kept true if the state changes.</param>
+    /// <param name="quiet">1 in the lanes that had no limited face.</param>
+    /// <param name="looksAtAll">Quiet lanes get a quick test too.</param>
+    public void Settle(Batch batch, Settling settling, RowBuffer traces, Rows quiet, bool looksAtAll)
+    {
+        using Scratch scratch = Scratch.Open();
+        Rows alpha = next.Alpha.Rows.At(batch.Number).Fixed, suspects = scratch.Totals(1);
+        if ((looksAtAll || hasShore) && !IsWary)
+            FlagUnsafePolynomial(batch, dg.Means.Plain(batch, settling.State, scratch), settling.State, traces, suspects);
+        for (int lane = 0; lane < Lanes.Count; lane++)
+            suspects[0, 0, lane] += IsWary ? 1 : 1 - quiet[0, 0, lane] + alpha[0, 0, lane];
+        if (!suspects.AnyNonZero())
+            return;
+
+        (Subcells own, FaceLayout layout) = (Subcells[batch], Subcells.Subfaces.LayoutOf(batch));
+        settling.Mean = dg.Means.Conserved(batch, settling.State, scratch);
+        admissibility.FlagHopeless(settling.Mean, settling.Failures);
+        Rows means = Subcells.Means(batch, settling.State, scratch);
+        Rows troubled = positivity.Repair(batch, settling, suspects, means, scratch);
+        if (troubled.AnyNonZero())
+            dg.Trace(batch, settling.State, traces);
+
+        Rows shown = Subcells.Subfaces.Own(batch, next.Shown), behind = scratch.Take(layout.Count, width);
+        own.TraceMeans.Apply(dg.Faces.Own(batch, traces), shown);
+        admissibility.FlagUnsafe(own.Count, settling.Mean, means, troubled);
+        admissibility.FlagUnsafe(layout.Count, settling.Mean, shown, troubled);
+        FlagUnsafePolynomial(batch, settling.Mean, settling.State, traces, troubled);
+        troubled.KeepWhere(suspects);
+        for (int lane = 0; lane < Lanes.Count; lane++)
+            alpha[0, 0, lane] = Math.Max(alpha[0, 0, lane], troubled[0, 0, lane]);
+        own.Behind.Apply(means, behind);
+        blendShown.Run(layout.Count, alpha, behind, shown);
+    }
+
+    private void FlagUnsafePolynomial(Batch batch, Rows mean, Rows state, RowBuffer traces, Rows flags)
+    {
+        using Scratch scratch = Scratch.Open();
+        VolumeRule rule = dg.RuleOf(batch);
+        admissibility.FlagUnsafe(rule.Count, mean, rule.StateAtPoints(state, scratch), flags);
+        admissibility.FlagUnsafe(dg.Faces.LayoutOf(batch).Count, mean, dg.Faces.Own(batch, traces), flags);
+    }
+}

@@ -1,0 +1,95 @@
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Schemes.Discontinuous;
+using Fluctus.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Schemes.Limiting;
+
+/// <summary>
+/// Finds the blending factor α from the jumps at an element's faces. A resolved solution has jumps of order N+1, far smaller than
+/// its variation over the element; at a shock they are alike. The face kernel gathers the sums, since it has the traces at hand.
+/// </summary>
+internal sealed class ShockSensor
+{
+    private const double Gain = 4;
+    private const double SmallestBlend = 0.01;
+
+    /// <summary>A jump is small against this part of the sensor's own size too, so that a nearly uniform flow is left alone.</summary>
+    private const double SizeShare = 0.2;
+
+    private readonly RowBuffer nothingYet;
+    private readonly RowBuffer[] faceMeasures;
+    private readonly Kernel combineFaces;
+    private readonly DataKernel decide;
+
+    public ShockSensor(BalanceLaw law, DgResidual dg)
+    {
+        Tensor sensors = Sensors(law, dg.Settings.Flux.Speeds);
+        int count = sensors.Count;
+        nothingYet = RowBuffer.Broadcast([.. Enumerable.Range(0, 3 * count).Select(row => new[] { row < count ? 0 : double.NegativeInfinity })]);
+        faceMeasures = [.. dg.Space.Blocks.Select(block => RowBuffer.Broadcast([.. block.Shape.Faces.Select(face => face.Shape.Measure)]))];
+
+        // The sums of a face: each sensor's absolute jump, its largest value, and its largest negative.
+        StatePair sides = Sides(law, dg);
+        (Tensor inside, Tensor outside, Expr[] sums) = (sides.In(sensors), sides.Out(sensors), Graph.Symbols("sensed", 3 * count));
+        Rider = Port.Update(sums,
+        [
+            .. inside.Select((value, s) => sums[s] + Common.Weight * Abs(outside[s] - value)),
+            .. inside.Select((value, s) => Max(value, outside[s], sums[count + s])),
+            .. inside.Select((value, s) => Max(-Min(value, outside[s]), sums[2 * count + s])),
+        ]);
+        combineFaces = new Kernel(Port.In(Common.Weight), Port.In(sums), Port.Fold(
+            "most", [.. sums.Select((sum, row) => row < count ? If(IsFinite(sum), sum / Common.Weight, double.MaxValue) : sum)], (a, b) => Max(b, a)));
+
+        Expr indicator = Max(sensors.Select((mean, s) =>
+            If(sums[s] > 0, sums[s] / (Max(sums[count + s], mean) + Max(sums[2 * count + s], -mean) + SizeShare * Abs(mean)), 0)).Select(ratio => If(ratio < 1, ratio, 1)));
+        Expr blend = Min(Gain * (indicator - Math.Min(0.1, 0.4 / Math.Pow(dg.Space.Degree, 3))), 1);
+        decide = dg.Centre.Compile(Common.Clock, Port.In(law.State), Port.In(sums), Port.Out(If(blend < SmallestBlend, 0, blend)));
+    }
+
+    /// <summary>The face kernel's part.</summary>
+    public Port Rider { get; }
+
+    /// <summary>Room for the rider's sums, a point for each face.</summary>
+    public Rows NewSums(in BatchWork work)
+    {
+        int width = nothingYet.Width;
+        Rows sums = work.Scratch.Take(work.Layout.Faces.Length, width);
+        for (int face = 0; face < work.Layout.Faces.Length; face++)
+            nothingYet.Values.CopyTo(sums.At(face).Span(width));
+        return sums;
+    }
+
+    public void Decide(in BatchWork work, Rows sums, Rows blend)
+    {
+        Rows most = work.Scratch.Take(1, nothingYet.Width).Fixed;
+        nothingYet.Values.CopyTo(most.Span(nothingYet.Width));
+        combineFaces.Run(work.Layout.Faces.Length, faceMeasures[work.Batch.Block.Index], sums, most);
+        decide.Run(work.Batch.Number, 1, work.Clock, work.Mean, most, blend);
+    }
+
+    /// <summary>The positive quantities, or else the speeds along the axes. A scalar is watched itself: a speed may be even in it.</summary>
+    private static Tensor Sensors(BalanceLaw law, WaveSpeeds speeds)
+    {
+        IEnumerable<Expr> AlongAxes(Expr speed) => Enumerable.Range(0, law.Dimension).Select(k => speed.Replace(law.Normal, Identity(law.Dimension).Row(k)));
+        Expr[] slowest = speeds.Slowest == -speeds.Fastest ? [] : [.. AlongAxes(speeds.Slowest)];
+        Expr[] sensors = [.. (law.Positive.Length > 0 ? law.Positive : AlongAxes(speeds.Fastest).Union(slowest)).Where(sensor => sensor.Uses(law.Variables))];
+        return Tensor.Vector(sensors.Length == 0 || law.Count == 1 ? sensors.Union(law.Variables) : sensors);
+    }
+
+    /// <summary>The mean state less and plus half of what dissipation acts on, so that a lake at rest has no jump.</summary>
+    private static StatePair Sides(BalanceLaw law, DgResidual dg)
+    {
+        StatePair pair = dg.Faces.Pair;
+        Tensor plain = pair.Jump(Tensor.Vector(law.Variables));
+        Tensor imbalance = Shoreline.Of(law) is { } shore
+            ? Tensor.Vector(plain.Select((jump, i) => i == shore.Depth ? jump + (shore.Bed(pair.Outside) - shore.Bed(pair.Inside)) : jump))
+            : dg.Settings.Flux.Imbalance(pair);
+        if (law.Fields.Length == 0 && imbalance.SequenceEqual(plain))
+            return pair with { CrossesElements = false };
+        Tensor middle = pair.Mean(Tensor.Vector(law.State));
+        Tensor half = Tensor.Vector([.. imbalance / 2, .. law.Fields.Select(_ => (Expr)0)]);
+        return new StatePair(law, [.. middle - half], [.. middle + half], pair.Normal);
+    }
+}

@@ -1,0 +1,20 @@
+using Fluctus.Equations;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Schemes.Limiting;
+
+/// <summary>What the two sides of a subcell's wall lose, per unit of area, and the speed there.</summary>
+internal sealed record SubcellFlux(Tensor Inside, Tensor Outside, Expr Speed)
+{
+    /// <summary>The pair's states must be regular.</summary>
+    public static SubcellFlux Of(NumericalFlux flux, StatePair pair, Shoreline? shore)
+    {
+        // Each side goes by the path to its levelled state, and the flux is taken between those.
+        StatePair level = shore?.Levelled(pair) ?? pair;
+        Tensor through = flux.Through(level);
+        return new(
+            through + flux.Path.Across(pair with { Outside = level.Inside }),
+            flux.Path.Across(level) + flux.Path.Across(pair with { Inside = level.Outside }) - through,
+            flux.LargestSpeed(pair));
+    }
+}
