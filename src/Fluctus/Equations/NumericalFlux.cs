@@ -71,6 +71,8 @@ internal sealed class NumericalFlux
     {
         if (law.System.Equilibrium is { } equilibrium)
             return pair.Jump(Tensor.Vector(equilibrium));
+        if (Shoreline.Of(law) is { } shore)
+            return shore.Imbalance(pair);
         Tensor jump = pair.Jump(Tensor.Vector(law.Variables));
         if (law.Entropy is not { } entropy || !entropy.Variables.Uses(law.State[law.Count..]))
             return jump;

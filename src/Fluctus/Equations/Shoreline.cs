@@ -47,23 +47,34 @@ internal sealed class Shoreline
     public Expr[] WithDepth(IReadOnlyList<Expr> state, Expr depth, Expr momentumScale) =>
         [.. state.Select((value, i) => i == Depth ? depth : i < count ? momentumScale * value : value)];
 
+    /// <summary>The jump in the entropy variables, to first order: <c>([h + b], [hu] + u [b])</c>.</summary>
+    public Tensor Imbalance(StatePair pair)
+    {
+        (Expr[] inside, Expr[] outside, Expr step) = (pair.Inside, pair.Outside, Bed(pair.Outside) - Bed(pair.Inside));
+        Expr perDepth = step / (inside[Depth] + outside[Depth]);
+        return Tensor.Vector(count, i => outside[i] - inside[i] + (i == Depth ? step : (inside[i] + outside[i]) * perDepth));
+    }
+
     /// <summary>
-    /// Both sides on one bed, <c>min(max(b_L, b_R), min(η_L, η_R))</c> (Chen and Noelle 2017).
-    /// Water that lies below the other side's bed meets a wall, and water above the other side's surface falls freely.
+    /// Both sides on one bed, <c>min(max(b_L, b_R), min(η_L, η_R))</c> (Chen and Noelle 2017): water that lies below the other side's bed
+    /// meets a wall, and water above the other side's surface falls freely. A step under deep water is left to the path, which is truer.
     /// </summary>
     public StatePair Levelled(StatePair pair)
     {
         if (bed < 0)
             return pair;
-        Expr step = Bed(pair.Outside) - Bed(pair.Inside);
-        Expr rise = Min(Max(step, 0), pair.Inside[Depth], step + pair.Outside[Depth]);
-        return pair with { Inside = Raised(pair.Inside, rise), Outside = Raised(pair.Outside, rise - step) };
+        (Expr step, Expr inside, Expr outside) = (Bed(pair.Outside) - Bed(pair.Inside), pair.Inside[Depth], pair.Outside[Depth]);
+        Expr lowerSurface = Min(inside, step + outside);
+        Expr rise = Min(Max(step, 0), lowerSurface);
+        Expr cover = lowerSurface - Max(step, 0);
+        Expr share = Min(Max(2 - 4 * cover / (Abs(step) + Trace), 0), 1);
+        return pair with { Inside = Raised(pair.Inside, share * rise), Outside = Raised(pair.Outside, share * (rise - step)) };
 
         Expr[] Raised(Expr[] state, Expr by)
         {
             Expr depth = Max(state[Depth] - Max(by, 0), Trace);
             Expr[] raised = WithDepth(state, depth, depth / state[Depth]);
-            raised[bed] = Bed(pair.Inside) + rise;
+            raised[bed] = If(share < 1, state[bed] + by, Bed(pair.Inside) + rise);
             return raised;
         }
     }

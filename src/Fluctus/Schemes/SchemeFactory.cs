@@ -17,7 +17,7 @@ internal static class SchemeFactory
         var model = new Model(problem, formula =>
             new Sampler(space, [], [formula], block => PointSet.OfDegree(block.Shape, 2 * degree + 3)).Summarise(Solution.Empty(space))[0].Max);
         var settings = new DgSettings(scheme, model, space);
-        InputChecks.RequireValidData(model, space, settings.FinePoints);
+        InputChecks.RequireValidData(model, space, settings.FinePoints, allowsDryLand: settings.HasLimiter && problem.System.Shore is not null);
         if (Place.IsUsedBy(model.Law.Weight))
             InputChecks.RequireValidWeight(model.Law.Weight, space, block => settings.VolumePoints(block.Shape));
         if (InputChecks.CheckClaims(model, space, settings.Flux) is { } doubt)

@@ -70,7 +70,8 @@ internal sealed class LimitedFaces
     /// <summary>Finds the subfaces' losses, and puts them in place of DG's on the limited faces.</summary>
     public void Cross(in BatchWork work, ref LimitedWork limited, RowBuffer shown)
     {
-        (Batch batch, Scratch scratch, FaceSet subfaces, Subcells own) = (work.Batch, work.Scratch, subcells.Subfaces, subcells[work.Batch]);
+        Scratch scratch = work.Scratch;
+        (Batch batch, FaceSet subfaces, Subcells own) = (work.Batch, subcells.Subfaces, subcells[work.Batch]);
         FaceLayout layout = subfaces.LayoutOf(batch);
         limited.Shown = limited.Alpha.AnyNonZero() ? subfaces.Own(batch, shown) : scratch.Take(layout.Count, law.Width);
         if (!limited.Alpha.AnyNonZero())

@@ -116,7 +116,8 @@ internal sealed class Limiter
     /// <summary>Finds the limited faces, and from them the quiet lanes.</summary>
     public LimitedWork Begin(ref BatchWork work)
     {
-        (Batch batch, Scratch scratch, int faceCount) = (work.Batch, work.Scratch, work.Layout.Faces.Length);
+        Scratch scratch = work.Scratch;
+        (Batch batch, int faceCount) = (work.Batch, work.Layout.Faces.Length);
         LimitedWork limited = Watch(work);
         ReadOnlySpan<int> neighbours = across.AsSpan(dg.Faces.Slot(batch, 0) * Lanes.Count, faceCount * Lanes.Count);
         Span<double> alphas = current.Alpha.Values;

@@ -83,9 +83,7 @@ internal sealed class ShockSensor
     {
         StatePair pair = dg.Faces.Pair;
         Tensor plain = pair.Jump(Tensor.Vector(law.Variables));
-        Tensor imbalance = Shoreline.Of(law) is { } shore
-            ? Tensor.Vector(plain.Select((jump, i) => i == shore.Depth ? jump + (shore.Bed(pair.Outside) - shore.Bed(pair.Inside)) : jump))
-            : dg.Settings.Flux.Imbalance(pair);
+        Tensor imbalance = dg.Settings.Flux.Imbalance(pair);
         if (law.Fields.Length == 0 && imbalance.SequenceEqual(plain))
             return pair with { CrossesElements = false };
         Tensor middle = pair.Mean(Tensor.Vector(law.State));
