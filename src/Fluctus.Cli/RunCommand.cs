@@ -19,6 +19,8 @@ internal static class RunCommand
             terminal.WriteTable([["error", "l1", "l2", "linf"], .. summary.Errors.Select(e => (string[])[e.Key, Short(e.Value.L1), Short(e.Value.L2), Short(e.Value.Linf)])], "  ");
         if (summary.Conservation.Count > 0)
             terminal.Output.WriteLine($"  conserved to {Short(summary.Conservation.Values.Max())}");
+        foreach ((string name, double error) in summary.Divergence)
+            terminal.Output.WriteLine($"  div {name} is {Short(error)} (rms)");
         terminal.Output.WriteLine($"results are in {folder}");
         return CodeOf(summary);
     }

@@ -43,6 +43,9 @@ public sealed record EquationSystem(int Dimension, IReadOnlyList<Expr> Variables
     /// <summary>Its claims are tested with the library, and need no test in each run.</summary>
     internal bool IsBuiltIn { get; init; }
 
+    /// <summary>A built-in system whose speeds are complex in some states.</summary>
+    internal bool MayLoseHyperbolicity { get; init; }
+
     /// <summary>Other ways to give a variable: by the quantity of this name, which the formula holds as a symbol.</summary>
     internal IReadOnlyList<Alternative> Alternatives { get; init; } = [];
 

@@ -13,7 +13,6 @@ internal sealed class LawChecks
 
     private readonly BalanceLaw law;
     private readonly Expr[] inputs;
-    private readonly double[][] initial;
     private readonly double[][] samples;
 
     /// <summary>Each seed is a state followed by its <see cref="Place"/>.</summary>
@@ -27,7 +26,6 @@ internal sealed class LawChecks
         double[] shifts = [.. law.State.Select((_, i) => Shift(seeds.Min(seed => seed[i]), seeds.Max(seed => seed[i])))];
         samples = [.. Enumerable.Range(0, Math.Max(FewestSamples, seeds.Count))
             .SelectMany(i => Scatter(seeds[i % seeds.Count]).Where(IsAdmissible).Take(1))];
-        initial = [.. seeds.Select(seed => (double[])[.. seed, .. Direction(), 0])];
 
         // A variable that keeps its sign is scaled; one that does not, or is zero, is shifted as well.
         static double Shift(double least, double most) => (least, most) is (0, 0) ? 1 : least * most > 0 ? 0 : most - least;
@@ -128,23 +126,6 @@ internal sealed class LawChecks
             {
                 return $"wave_speed is no bound: at {Describe(sample)} a wave runs at {Wording.Number(speed.Real)}, outside "
                     + $"[{Wording.List(range.Select(Wording.Number))}]. The run may be unstable; correct it, or leave it out.";
-            }
-        }
-
-        return null;
-    }
-
-    /// <summary>A warning if the initial state has complex speeds, which make the shortest waves grow fastest.</summary>
-    public string? DoubtAboutHyperbolicity()
-    {
-        foreach ((double[] sample, Complex[] speeds, double largestEntry) in Speeds(initial))
-        {
-            // Round-off alone splits a repeated speed into a slightly complex pair.
-            double noise = Math.Max(1e-3 * speeds.Max(speed => speed.Magnitude), 1e-7 * largestEntry);
-            foreach (Complex speed in speeds.Where(speed => speed.Imaginary > noise))
-            {
-                return $"The system is not hyperbolic at {Describe(sample)}: it has the speeds {Wording.Number(speed.Real)} ± "
-                    + $"{Wording.Number(speed.Imaginary)}i. Finer meshes will not converge; check the signs of its terms.";
             }
         }
 

@@ -27,6 +27,9 @@ internal sealed class NumericalFlux
 
     public string Name { get; }
 
+    /// <summary>Between subcells, where a bed can step by as much as the depth.</summary>
+    public bool IsForSubcells { get; init; }
+
     public PathIntegral Path { get; }
 
     public WaveSpeeds Speeds { get; }
@@ -72,7 +75,7 @@ internal sealed class NumericalFlux
         if (law.System.Equilibrium is { } equilibrium)
             return pair.Jump(Tensor.Vector(equilibrium));
         if (Shoreline.Of(law) is { } shore)
-            return shore.Imbalance(pair);
+            return shore.Imbalance(pair, IsForSubcells);
         Tensor jump = pair.Jump(Tensor.Vector(law.Variables));
         if (law.Entropy is not { } entropy || !entropy.Variables.Uses(law.State[law.Count..]))
             return jump;

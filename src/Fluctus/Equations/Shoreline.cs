@@ -37,7 +37,7 @@ internal sealed class Shoreline
     public Expr[] Damped(IReadOnlyList<Expr> state)
     {
         Expr h = Max(state[Depth], 0);
-        return WithDepth(state, state[Depth], If(h < Film, 2 * h * h / (h * h + Film * Film), 1));
+        return WithDepth(state, state[Depth], If(h < Film, If(h < Slack, 0, 2 * h * h / (h * h + Film * Film)), 1));
     }
 
     /// <summary>A state of which every formula of the system is finite.</summary>
@@ -47,11 +47,14 @@ internal sealed class Shoreline
     public Expr[] WithDepth(IReadOnlyList<Expr> state, Expr depth, Expr momentumScale) =>
         [.. state.Select((value, i) => i == Depth ? depth : i < count ? momentumScale * value : value)];
 
-    /// <summary>The jump in the entropy variables, to first order: <c>([h + b], [hu] + u [b])</c>.</summary>
-    public Tensor Imbalance(StatePair pair)
+    /// <summary>
+    /// What dissipation acts on. <c>([h + b], [hu] + u [b])</c> is the jump in the entropy variables to first order;
+    /// without its last term it also vanishes for a steady discharge over a step.
+    /// </summary>
+    public Tensor Imbalance(StatePair pair, bool keepsDischarge)
     {
         (Expr[] inside, Expr[] outside, Expr step) = (pair.Inside, pair.Outside, Bed(pair.Outside) - Bed(pair.Inside));
-        Expr perDepth = step / (inside[Depth] + outside[Depth]);
+        Expr perDepth = keepsDischarge ? 0 : step / (inside[Depth] + outside[Depth]);
         return Tensor.Vector(count, i => outside[i] - inside[i] + (i == Depth ? step : (inside[i] + outside[i]) * perDepth));
     }
 

@@ -96,18 +96,17 @@ internal sealed class Matrix
     /// <summary>Of any square matrix. Rows and columns are balanced first, so that the units of the unknowns do not matter.</summary>
     public System.Numerics.Complex[] Eigenvalues()
     {
-        Matrix<double> a = ToMathNet();
+        double[] scales = [.. Enumerable.Repeat(1.0, RowCount)];
         for (int step = 0; step < 4 * RowCount; step++)
         {
-            int i = step % RowCount;
-            double scale = Math.Sqrt((a.Row(i).L1Norm() - Math.Abs(a[i, i])) / (a.Column(i).L1Norm() - Math.Abs(a[i, i])));
-            if (!double.IsNormal(scale))
-                continue;
-            a.SetColumn(i, a.Column(i) * scale);
-            a.SetRow(i, a.Row(i) / scale);
+            (int i, double row, double column) = (step % RowCount, 0, 0);
+            for (int j = 0; j < RowCount; j++)
+                (row, column) = j == i ? (row, column) : (row + Math.Abs(this[i, j]) * scales[j], column + Math.Abs(this[j, i]) / scales[j]);
+            scales[i] = double.IsNormal(row / column) ? Math.Sqrt(row / column) : scales[i];
         }
 
-        return [.. a.Evd(Symmetricity.Asymmetric).EigenValues];
+        var balanced = new Matrix(RowCount, RowCount, (i, j) => this[i, j] * scales[j] / scales[i]);
+        return [.. balanced.ToMathNet().Evd(Symmetricity.Asymmetric).EigenValues];
     }
 
     /// <summary>Makes entries that are 0 or 1 but for round-off exactly so, so that operators can skip them.</summary>

@@ -14,10 +14,13 @@ public sealed class Simulation : IDisposable
 {
     /// <summary>Data that changes in time must be looked at, however slow the waves are.</summary>
     private const int FewestStepsWithChangingData = 25;
+    private const int LooksAtHyperbolicity = 40;
 
     private readonly ThreadTeam team;
+    private readonly HyperbolicityWatch watch;
     private readonly double[] corners;
     private readonly List<string> warnings = [];
+    private double lastLook;
 
     /// <summary>Checks the problem, compiles it, and sets the state at time 0.</summary>
     /// <param name="problem">What to solve.</param>
@@ -37,6 +40,8 @@ public sealed class Simulation : IDisposable
             Stepper = new Stepper(Discretisation, time);
             Ledger = new Ledger(Law, Stepper, () => Steps);
             Quantities = new Quantities(Discretisation.Model, Solution.Overlay);
+            watch = new HyperbolicityWatch(Law, Space);
+            LookAtHyperbolicity();
             if (Stepper.PlannedStep > Stepper.StableStep)
                 warnings.Add($"The step {Wording.Number(Stepper.PlannedStep)} is longer than {Wording.Number(Stepper.StableStep)}, which is known to be stable.");
         }
@@ -158,6 +163,8 @@ public sealed class Simulation : IDisposable
         int next = found < 0 ? ~found : found + 1;
         bool mustLook = Discretisation.Model.DependsOnTime || double.IsInfinity(Stepper.StableStep);
         Stepper.Step(next < corners.Length && corners[next] < until * (1 - 1e-12) ? corners[next] : until, mustLook ? horizon / FewestStepsWithChangingData : horizon);
+        if (watch.IsWatching && Time - lastLook >= horizon / LooksAtHyperbolicity)
+            LookAtHyperbolicity();
     }
 
     internal SteadySolver BeginSteady(double tolerance)
@@ -171,6 +178,22 @@ public sealed class Simulation : IDisposable
     }
 
     internal void Warn(string warning) => warnings.Add(warning);
+
+    /// <summary>The root mean square, inside the elements, of the divergence of each vector that should have none.</summary>
+    internal IEnumerable<(string Name, double Error)> DivergenceErrors()
+    {
+        Expr share = new GeometrySymbols(Law.Dimension).Jacobian / Space.Mesh.Measure;
+        Expr Squared(Tensor vector) => Maths.Square(Maths.Div(Tensor.Vector(vector.Take(Law.Dimension))).Scalar) * share;
+        var sums = Summarise([.. Law.System.Solenoidal.Select(field => Squared(field.Vector))], FinePoints);
+        return Law.System.Solenoidal.Zip(sums, (field, sum) => (field.Name, Math.Sqrt(sum.Sum)));
+    }
+
+    private void LookAtHyperbolicity()
+    {
+        lastLook = Time;
+        if (watch.Look(Solution) is { } warning)
+            Warn(warning);
+    }
 
     private PointSet FinePoints(Block block) =>
         PointSet.OfDegree(block.Shape, Math.Min(Math.Max(Discretisation.QuadratureDegree + 2, 2 * Space.Degree + 5), Quadrature.MaxDegree));

@@ -18,6 +18,8 @@ internal sealed record Summary(RunStatus Status, string? Reason, Simulation Simu
 
     public (string Name, double Min, double Max)[] Ranges { get; } = [.. Simulation.Quantities.Ranges(Simulation.Solution)];
 
+    public (string Name, double Error)[] Divergence { get; } = [.. Simulation.DivergenceErrors()];
+
     public void Write(string path)
     {
         using FileStream file = File.Create(path);
@@ -40,6 +42,8 @@ internal sealed record Summary(RunStatus Status, string? Reason, Simulation Simu
             Tables("errors", Errors.Select(e => (e.Key, ((string, double)[])[("l1", e.Value.L1), ("l2", e.Value.L2), ("linf", e.Value.Linf)])));
         Tables("range", Ranges.Select(range => (range.Name, ((string, double)[])[("min", range.Min), ("max", range.Max)])));
         Table("conservation", () => Numbers([.. Conservation.Select(row => (row.Key, row.Value))]));
+        if (Divergence.Length > 0)
+            Table("divergence", () => Numbers(Divergence));
         if (Simulation.Law.Entropy is { Name: var entropy })
         {
             Table("entropy", () =>

@@ -13,10 +13,10 @@ internal static class InputChecks
     private const string Everywhere = "Define it on the whole mesh.";
 
     /// <summary>Refuses fields, weights, initial and boundary data that are not finite, or not positive where they must be.</summary>
-    public static void RequireValidData(Model model, Space space, Func<Block, PointSet> points)
+    public static void RequireValidData(Model model, Space space, Func<Block, PointSet> points, bool allowsDryLand = false)
     {
         Demand[] weight = [.. WeightDemands(model.Law.Weight, "equations.pde")];
-        Require(space, points, [.. FieldDemands(model), .. weight, .. InitialDemands(model), .. TermDemands(model)]);
+        Require(space, points, [.. FieldDemands(model), .. weight, .. InitialDemands(model), .. DepthDemands(model, allowsDryLand), .. TermDemands(model)]);
         RequireValidBoundaries(model, space);
     }
 
@@ -44,7 +44,7 @@ internal static class InputChecks
         }
 
         bool claimsSpeeds = system.WaveSpeed is not null || system.WaveSpeedRange is not null;
-        return checks.DoubtAboutHyperbolicity() ?? (claimsSpeeds ? checks.DoubtAbout(flux.Speeds) : null);
+        return claimsSpeeds ? checks.DoubtAbout(flux.Speeds) : null;
     }
 
     /// <summary>The initial state and its place, at points spread over the mesh.</summary>
@@ -102,6 +102,18 @@ internal static class InputChecks
 
         foreach ((Expr formula, string name) in positives.Where(positive => !model.Law.Variables.Contains(positive.Formula)))
             yield return new($"The initial {name}", AtStart(model, formula), Remedy, $"{model.InitialKey}.{name}", IsPositive: true);
+    }
+
+    /// <summary>A surface may lie under the land, but a depth that is given as such cannot be negative.</summary>
+    private static IEnumerable<Demand> DepthDemands(Model model, bool allowsDryLand)
+    {
+        if (model.Problem.System.Shore?.Depth is not { } h)
+            yield break;
+        (string subject, Expr depth, string key) = ($"The initial {h}", AtStart(model, h), $"{model.InitialKey}.{GivenName(model, h)}");
+        if (!allowsDryLand)
+            yield return new(subject, depth, "Make it positive: dry land needs the method 'dg' and its limiter.", key, IsPositive: true);
+        else if (GivenName(model, h) == h.Name)
+            yield return new(subject, depth + double.Epsilon, "Write 0 for dry land, or give the surface 'eta'.", key, IsPositive: true);
     }
 
     /// <summary>What the user typed must have a value in the initial state, or the first step would fail without naming it.</summary>

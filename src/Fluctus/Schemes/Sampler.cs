@@ -12,17 +12,24 @@ internal sealed class Sampler
     private readonly PointSet[] points;
     private readonly BatchGeometry[]? geometry;
     private readonly BatchOperator?[] interpolate;
+    private readonly BatchOperator?[]? differentiate;
     private readonly Kernel kernel;
     private readonly int width;
 
-    /// <summary>Formulas may use <see cref="GeometrySymbols.Jacobian"/>.</summary>
+    /// <summary>Formulas may use <see cref="GeometrySymbols.Jacobian"/>, and the symbols' derivatives in space.</summary>
     public Sampler(Space space, Expr[] symbols, IReadOnlyList<Expr> formulas, Func<Block, PointSet> pointsOf)
     {
         (this.space, width, points) = (space, formulas.Count, [.. space.Blocks.Select(pointsOf)]);
-        Expr[] raw = new GeometrySymbols(space.Dimension).All;
+        (int d, var metric) = (space.Dimension, new GeometrySymbols(space.Dimension));
+        (Expr[] raw, Expr[] slopes) = (metric.All, Graph.Symbols("slope", d * symbols.Length));
+        formulas = formulas.Replace(
+            from k in Enumerable.Range(0, d) from symbol in symbols select Maths.Along(Maths.Coordinates[k], symbol),
+            from k in Enumerable.Range(0, d) from j in Enumerable.Range(0, symbols.Length)
+            select metric.InverseJacobian * Maths.Sum(d, r => metric.Metrics[r, k] * slopes[r * symbols.Length + j]));
+        differentiate = formulas.Uses(slopes) ? new BatchOperator[space.Blocks.Length] : null;
         geometry = formulas.Uses(raw) ? [.. space.Blocks.Select(block => new BatchGeometry(block.Shape, space.Topology.Order, points[block.Index]))] : null;
         interpolate = new BatchOperator?[space.Blocks.Length];
-        kernel = new Kernel(Port.Uniform(Maths.T), Port.In(symbols), Port.In(raw), Port.Out(Place.FromInside(formulas)));
+        kernel = new Kernel(Port.Uniform(Maths.T), Port.In(symbols), Port.In(slopes), Port.In(raw), Port.Out(Place.FromInside(formulas)));
     }
 
     /// <summary>Gives each batch the formulas' values, on several threads.</summary>
@@ -32,14 +39,11 @@ internal sealed class Sampler
         PointSet own = points[batch.Block.Index];
         Rows time = scratch.Take(1, 1);
         time.Span(1).Fill(solution.Time);
-        Rows state = scratch.Take(own.Count, solution.Symbols.Length);
-        interpolate[batch.Block.Index] ??= new(batch.Block.Basis.Evaluation(own), solution.Coefficients.Width, targetWidth: solution.Symbols.Length) { RunsOnce = true };
-        interpolate[batch.Block.Index]!.Apply(batch.Of(solution.Coefficients), state);
-        solution.Overlay?.Apply(batch, batch.Of(solution.Coefficients), own.Points, state);
+        (Rows state, Rows slopes) = Interpolate(solution, batch, scratch);
         Rows raw = scratch.Take(own.Count, geometry?[0].Width ?? 0);
         geometry?[batch.Block.Index].Evaluate(space.Topology.Cells, batch.Cells, raw, batch.IsAffine);
         Rows values = scratch.Take(own.Count, width);
-        kernel.Run(own.Count, time, state, raw, values);
+        kernel.Run(own.Count, time, state, slopes, raw, values);
         visit(batch, own, values);
     });
 
@@ -92,4 +96,22 @@ internal sealed class Sampler
         Cell cell = space.Topology.Cells[index];
         return new Violation(demands[which].Name, worstValue, cell.Position(reference), cell.Number);
     }
+
+    private (Rows State, Rows Slopes) Interpolate(Solution solution, Batch batch, Scratch scratch)
+    {
+        (Basis basis, int block, Rows coefficients) = (batch.Block.Basis, batch.Block.Index, batch.Of(solution.Coefficients));
+        (PointSet own, int stored, int shown) = (points[block], solution.Coefficients.Width, solution.Symbols.Length);
+        Rows state = scratch.Take(own.Count, shown), slopes = scratch.Take(own.Count, space.Dimension * shown);
+        (interpolate[block] ??= new(basis.Evaluation(own), stored, targetWidth: shown) { RunsOnce = true }).Apply(coefficients, state);
+        solution.Overlay?.Apply(batch, coefficients, own.Points, state);
+        if (differentiate is not null)
+            (differentiate[block] ??= Slopes(basis, own, stored, shown)).Apply(coefficients, slopes);
+        return (state, slopes);
+    }
+
+    private BatchOperator Slopes(Basis basis, PointSet own, int stored, int shown) => new(
+        Enumerable.Range(0, space.Dimension)
+            .Select(r => new OperatorTerm(new(0, stored), basis.Evaluation(own, r), new(1, space.Dimension * shown, r * shown))),
+        stored)
+    { RunsOnce = true };
 }

@@ -56,6 +56,7 @@ internal static class Moments
             EntropyConservativeFlux = count == 0 ? water.EntropyConservativeFlux : null,
             WaveSpeed = Abs(AlongNormal(0)) + c,
             WaveSpeedRange = (AlongNormal(0) - c, AlongNormal(0) + c),
+            MayLoseHyperbolicity = closure == "full" && count > 1,
             Vectors = m,
             Alternatives = [.. water.Alternatives, .. profileValues],
             Quantities = water.Quantities.Concat(Named(profileValues, a[1..].SelectMany(v => v).Select(v => ShallowWater.WhereWet(h, v)))).ToDictionary(),

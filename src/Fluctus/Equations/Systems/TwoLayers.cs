@@ -28,6 +28,7 @@ internal static class TwoLayers
             Entropy = r * h1 * kinetic1 + h2 * kinetic2 + g * (r * h1 * h1 + h2 * h2) / 2 + g * r * h1 * h2 + g * b * (r * h1 + h2),
             EntropyFlux = r * m1 * (kinetic1 + g * (h1 + h2 + b)) + m2 * (kinetic2 + g * (r * h1 + h2 + b)),
             WaveSpeed = Max(Abs(Dot(u1, n).Scalar), Abs(Dot(u2, n).Scalar)) + Sqrt(g * (h1 + h2)),
+            MayLoseHyperbolicity = true,
             Positive = [h1, h2],
             Vectors = [m1, m2],
             Alternatives = velocities,

@@ -184,7 +184,8 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         Rows faceSums = residual.CrossFaces(work, limited.Sensed);
         if (limited.IsActive)
             limiter!.CrossFaces(work, ref limited);
-        residual.Assemble(work, faceSums);
+        if (!limited.IsTotal)
+            residual.Assemble(work, faceSums);
         if (measures)
         {
             residual.Mass.Apply(batch, work.Load);
@@ -194,8 +195,12 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
         Rows gained = gains.Of(batch);
         residual.Boundaries.Account(batch, work.Clock, work.Losses, gained);
-        residual.Sources.AddSpread(work, limited.IsActive ? limited.Shares : batch.LiveLanes, gained);
-        residual.Mass.Apply(batch, work.Load);
+        if (!limited.IsTotal)
+        {
+            residual.Sources.AddSpread(work, limited.IsActive ? limited.Shares : batch.LiveLanes, gained);
+            residual.Mass.Apply(batch, work.Load);
+        }
+
         if (limited.IsActive)
         {
             limiter!.BlendRate(work, limited, gained);

@@ -13,6 +13,9 @@ internal struct LimitedWork
     /// <summary>Some lane has a limited face. If not, nothing below <see cref="Sensed"/> is set.</summary>
     public bool IsActive;
 
+    /// <summary>Every lane is all finite volumes, so DG's rate is not needed.</summary>
+    public readonly bool IsTotal => IsActive && !Alpha.Span(1).ContainsAnyExcept(1);
+
     /// <summary>The sensor's sums.</summary>
     public Rows Sensed;
 
@@ -63,7 +66,8 @@ internal sealed class Limiter
     {
         (BalanceLaw law, Space space) = (model.Law, dg.Space);
         (width, hasShore, this.dg, this.admissibility) = (law.Width, law.System.Shore is not null, dg, admissibility);
-        var flux = new NumericalFlux(law, dg.Settings.Flux.Name == "central" ? "rusanov" : dg.Settings.Flux.Name, dg.Settings.Flux.Path);
+        NumericalFlux own = dg.Settings.Flux;
+        var flux = new NumericalFlux(law, own.Name == "central" ? "rusanov" : own.Name, own.Path) { IsForSubcells = true };
         Subcells = new SubcellSpace(law, dg);
         sensor = new ShockSensor(law, dg);
         faces = new LimitedFaces(model, dg, Subcells, flux);

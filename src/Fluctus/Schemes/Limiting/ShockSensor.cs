@@ -13,6 +13,10 @@ namespace Fluctus.Schemes.Limiting;
 internal sealed class ShockSensor
 {
     private const double Gain = 4;
+
+    /// <summary>A scalar law has no contacts to smear, and its shocks sharpen themselves, so it can afford to lose all its ringing.</summary>
+    private const double ScalarGain = 16;
+
     private const double SmallestBlend = 0.01;
 
     /// <summary>A jump is small against this part of the sensor's own size too, so that a nearly uniform flow is left alone.</summary>
@@ -44,7 +48,7 @@ internal sealed class ShockSensor
 
         Expr indicator = Max(sensors.Select((mean, s) =>
             If(sums[s] > 0, sums[s] / (Max(sums[count + s], mean) + Max(sums[2 * count + s], -mean) + SizeShare * Abs(mean)), 0)).Select(ratio => If(ratio < 1, ratio, 1)));
-        Expr blend = Min(Gain * (indicator - Math.Min(0.1, 0.4 / Math.Pow(dg.Space.Degree, 3))), 1);
+        Expr blend = Min((law.Count == 1 ? ScalarGain : Gain) * (indicator - Math.Min(0.1, 0.4 / Math.Pow(dg.Space.Degree, 3))), 1);
         decide = dg.Centre.Compile(Common.Clock, Port.In(law.State), Port.In(sums), Port.Out(If(blend < SmallestBlend, 0, blend)));
     }
 
