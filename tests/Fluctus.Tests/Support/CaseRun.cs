@@ -66,7 +66,8 @@ internal sealed class CaseRun : IDisposable
 
     private CaseRun Execute(string path, string[] overrides)
     {
-        IEnumerable<string> options = overrides.SelectMany(text => text.StartsWith("--", StringComparison.Ordinal) ? [text] : (string[])["--set", text]);
+        IEnumerable<string> options = overrides.SelectMany(text =>
+            text.StartsWith("--", StringComparison.Ordinal) ? [text] : (string[])["--set", text]);
         string[] threads = overrides.Any(text => text.StartsWith("--threads", StringComparison.Ordinal)) ? [] : ["--threads=1"];
         (ExitCode, Output, Messages) = Command(["run", path, "--out", ResultFolder, .. threads, .. options]);
         return this;

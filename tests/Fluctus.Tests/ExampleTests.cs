@@ -1,0 +1,83 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Fluctus.Tests.Support;
+
+namespace Fluctus.Tests;
+
+/// <summary>The examples, and the cases and code that the manual shows.</summary>
+public class ExampleTests
+{
+    [Fact]
+    public void TheVortexKeepsItsShape()
+    {
+        using CaseRun run = Example("vortex");
+
+        // The core's density is 0.5 below the stream's.
+        Assert.InRange(run["errors.rho.linf"], 0, 0.01);
+        Assert.InRange(run.WorstConservation, 0, 1e-12);
+    }
+
+    [Fact]
+    public void TheRingWaveReachesTheSummitAndMakesNoEnergy()
+    {
+        using CaseRun run = Example("typed-shallow-water");
+
+        Assert.InRange(run["conservation.h"], 0, 1e-12);
+        Assert.InRange(run["entropy.final"], 0, run["entropy.initial"]);
+
+        // 3.5 m at 2 to 3.1 m/s; a ring's crest leads by about 0.1 s.
+        Assert.InRange(TimeOfPeak(run, "summit.eta"), 3.5 / 3.1 - 0.1, 3.5 / 2.5);
+    }
+
+    [Fact]
+    public void SoundCrossesTheLowerLayerAtItsSpeed()
+    {
+        using CaseRun run = Example("layered-medium");
+
+        Assert.Equal(0.3 / 3, TimeOfPeak(run, "lower.p") - TimeOfPeak(run, "upper.p"), 0.005);
+    }
+
+    [Fact]
+    public void TheCaseInTheReadmeRuns()
+    {
+        using var run = CaseRun.OfText(FirstBlock("README.md", "toml"));
+
+        Assert.InRange(run["conservation.h"], 0, 1e-12);
+    }
+
+    [Fact]
+    public void TheProgramInTheManualIsTheExample() =>
+        Assert.Equal(File.ReadAllText(Repository.PathOf("examples/csharp/Program.cs")), FirstBlock("docs/api.md", "csharp"));
+
+    /// <summary>It is a project of its own, so unlike these tests it can see only the public API.</summary>
+    [Fact]
+    public void TheProgramSolvesBurgersEquation()
+    {
+        using var folder = new TemporaryFolder();
+        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "Burgers.dll"), folder.PathOf("u.vtu")];
+        string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+        using Process process = Process.Start(new ProcessStartInfo(host, arguments) { RedirectStandardOutput = true })!;
+
+        Dictionary<string, double> printed = process.StandardOutput.ReadToEnd().Trim().Split('\n').Select(line => line.Split(':'))
+            .ToDictionary(parts => parts[0], parts => double.Parse(parts[1], CultureInfo.InvariantCulture));
+        process.WaitForExit();
+
+        Assert.Equal(1.5, printed["crest"], 1e-3);
+        Assert.Equal(2 * Math.PI, printed["integral"], 1e-12);
+        Assert.InRange(printed["error"], 0, 1e-6);
+        Assert.True(File.Exists(folder.PathOf("u.vtu")));
+    }
+
+    private static CaseRun Example(string name) => CaseRun.OfFile(Repository.PathOf($"examples/{name}.toml"), "output.snapshots=0");
+
+    private static double TimeOfPeak(CaseRun run, string column)
+    {
+        Assert.True(run.ExitCode == 0, run.Messages);
+        Dictionary<string, double[]> probes = run.Table("probes.csv");
+        return probes["t"].Zip(probes[column]).MaxBy(row => row.Second).First;
+    }
+
+    private static string FirstBlock(string page, string language) =>
+        Regex.Match(File.ReadAllText(Repository.PathOf(page)), $"(?s)```{language}\n(.*?)```").Groups[1].Value;
+}

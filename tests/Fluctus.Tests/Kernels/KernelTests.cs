@@ -1,0 +1,107 @@
+using CsCheck;
+using Fluctus.Kernels;
+using Fluctus.Symbolics;
+using Fluctus.Tests.Support;
+using Fluctus.Tests.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Tests.Kernels;
+
+public class KernelTests
+{
+    private const int PointCount = 3;
+
+    public static TheoryData<int> Widths => [2, 4, 8];
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void AgreesWithTheInterpreter(int lanes) =>
+        RandomFormula.Samples.Array[6].ForAll(25, formulas => AssertAgreement(lanes, [.. formulas.Select(formula => formula.Parsed)]));
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void AgreesOnAGraphTooLargeForOneMethod(int lanes) => RandomFormula.Samples.Array[320].ForAll(1, formulas =>
+    {
+        // Summing twice, in opposite orders, makes late parts of the graph need early ones.
+        Expr[] parts = [.. formulas.Select(formula => formula.Parsed)];
+        Expr[] values = [Sum(parts), parts[0], Sum(Enumerable.Reverse(parts).Select(Sin)), X, 7];
+
+        Assert.InRange(Graph.Walk(values).Count, 2000, int.MaxValue);
+        AssertAgreement(lanes, values);
+    });
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void WritesInPlaceSeeTheValuesFromBefore(int lanes)
+    {
+        foreach (int turns in (int[])[1, 700])
+        {
+            (Table state, Table before) = (Table.Random(lanes), Table.Random(lanes));
+            Expr chain = Enumerable.Range(0, turns).Aggregate(X, (value, _) => Cos(value) / 2 + Y);
+
+            new Kernel(lanes, [Port.Update([X, Y], [chain, X])]).Run(PointCount, state.Rows);
+
+            foreach ((int point, int lane) in state.Places)
+            {
+                (double x, double y) = (before[point, 0, lane], before[point, 1, lane]);
+                Assert.Equal(Enumerable.Range(0, turns).Aggregate(x, (value, _) => Math.Cos(value) / 2 + y), state[point, 0, lane], 1e-12);
+                Assert.Equal(x, state[point, 1, lane]);
+            }
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void SumsOverPointsWithAUniformFactor(int lanes)
+    {
+        (Table values, Table total) = (Table.Random(lanes), new Table(lanes, 1));
+
+        new Kernel(lanes, [Port.Uniform(T), Port.In(X, Y), Port.Add("total", Exp(T) * Y)])
+            .Run(PointCount, values.Rows.Fixed, values.Rows, total.Rows.Fixed);
+
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            double sum = Enumerable.Range(0, PointCount).Sum(point => values[point, 1, lane]);
+            Assert.Equal(Math.Exp(values[0, 0, lane]) * sum, total[0, 0, lane], 1e-13);
+        }
+    }
+
+    private static void AssertAgreement(int lanes, Expr[] formulas)
+    {
+        (Table inputs, Table outputs) = (Table.Random(lanes), new Table(lanes, formulas.Length));
+        var interpreter = new Interpreter([X, Y], formulas);
+
+        new Kernel(lanes, [Port.In(X, Y), Port.Out(formulas)]).Run(PointCount, inputs.Rows, outputs.Rows);
+
+        foreach ((int point, int lane) in inputs.Places)
+        {
+            foreach ((int i, double expected) in interpreter.Evaluate([inputs[point, 0, lane], inputs[point, 1, lane]]).Index())
+            {
+                Assert.True(double.IsFinite(expected));
+                Assert.Equal(expected, outputs[point, i, lane], 1e-11 * (1 + Math.Abs(expected)));
+            }
+        }
+    }
+
+    /// <summary>Rows of any number of lanes, whatever this processor has.</summary>
+    private sealed class Table(int lanes, int width)
+    {
+        private const int MostLanes = 8;
+        private readonly RowBuffer buffer = new(PointCount, width * MostLanes / Lanes.Count);
+
+        public Rows Rows => buffer;
+
+        public IEnumerable<(int Point, int Lane)> Places => Enumerable.Range(0, PointCount * lanes).Select(i => Math.DivRem(i, lanes));
+
+        public double this[int point, int component, int lane] => buffer.Values[point * width * MostLanes + component * lanes + lane];
+
+        /// <summary>Two components, the same at every call.</summary>
+        public static Table Random(int lanes)
+        {
+            (var table, var random) = (new Table(lanes, 2), new Random(1));
+            foreach (ref double value in table.buffer.Values)
+                value = 4 * random.NextDouble() - 2;
+            return table;
+        }
+    }
+}
