@@ -156,8 +156,10 @@ internal sealed class Stepper
         (job.Start, job.Current, job.Target, job.TracksEntropy) = (State, State, next, settings.Relaxation);
         for (int stage = 0; stage < updates.Length; stage++)
         {
+            // Stages stay a few roundings inside the step, so that each side of a jump in time sees its own value.
+            double time = Time + Math.Min(Math.Max(Method.Times[stage] * step, 1e-15 * Time), step - 1e-15 * (Time + step));
             (job.Update, job.Surveys) = (updates[stage], stage == updates.Length - 1);
-            job.SetClock(Time + Method.Times[stage] * step, step, Method.Weights[stage] * step, Method.Carries[stage]);
+            job.SetClock(time, step, Method.Weights[stage] * step, Method.Carries[stage]);
             scheme.Evaluate(job);
             job.Current = next;
             Evaluations++;

@@ -95,6 +95,16 @@ public sealed class CaseFileTests : IDisposable
     }
 
     [Fact]
+    public void AJumpInASeriesIsIntegratedExactly()
+    {
+        string gate = folder.Write("gate.csv", "0,1\n0.7,1\n0.7,4\n3,4");
+
+        using Simulation simulation = Solve(Stream, "equations.pde=dt(u) = 0", $"source.u={{ file = '{gate}' }}", "time.integrator=rk4");
+
+        Assert.Equal(0.7 + 2.3 * 4, simulation.Sample("u", 0.4), 1e-12);
+    }
+
+    [Fact]
     public void ARunMayNotOutlastASeries()
     {
         string rain = folder.Write("rain.csv", "0,1\n1,3");
