@@ -33,7 +33,8 @@ internal sealed class Basis
     public static Basis Orthogonal(Shape shape, int degree, bool lobatto = false)
     {
         QuadratureRule line = lobatto ? Quadrature.Lobatto(degree + 1) : Quadrature.Gauss(degree + 1);
-        SimplexBasis[] factors = [.. shape.Factors.Select(d => d == 1 ? new SimplexBasis(1, degree, line.Points) : new SimplexBasis(d, degree))];
+        SimplexBasis[] factors = [.. shape.Factors.Select(d =>
+            d == 1 ? new SimplexBasis(1, degree, line.Points) : new SimplexBasis(d, degree))];
         return new(shape, degree, factors,
             [.. shape.Factors.Select((d, f) => d == 1 ? line.Weights : [.. factors[f].One.Select(_ => Shape.Simplex(d).Measure)])]);
     }

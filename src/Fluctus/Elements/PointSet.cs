@@ -12,7 +12,8 @@ internal sealed record PointSet(QuadratureRule[] Factors)
 
     public double[] Weights => product.Weights;
 
-    public static PointSet Volume(Shape shape, Func<Shape, QuadratureRule> rule) => new([.. shape.Factors.Select(d => rule(Shape.Simplex(d)))]);
+    public static PointSet Volume(Shape shape, Func<Shape, QuadratureRule> rule) =>
+        new([.. shape.Factors.Select(d => rule(Shape.Simplex(d)))]);
 
     public static PointSet OfDegree(Shape shape, int degree) => Volume(shape, simplex => Quadrature.OfDegree(simplex, degree));
 
@@ -29,7 +30,8 @@ internal sealed record PointSet(QuadratureRule[] Factors)
 
     public static PointSet Centre(Shape shape) => OfDegree(shape, 1);
 
-    public static PointSet Equispaced(Shape shape, int degree) => Volume(shape, simplex => Evenly(simplex, simplex.EquispacedNodes(degree)));
+    public static PointSet Equispaced(Shape shape, int degree) =>
+        Volume(shape, simplex => Evenly(simplex, simplex.EquispacedNodes(degree)));
 
     /// <summary>
     /// Nodes on which interpolation of high degree is accurate: Lobatto's on a line, and Isaac's recursive extension of them
@@ -38,7 +40,8 @@ internal sealed record PointSet(QuadratureRule[] Factors)
     public static PointSet Interpolating(Shape shape, int degree) => Volume(shape, simplex =>
         Evenly(simplex, [.. simplex.Lattice(degree).Select(index => Recursive([degree - index.Sum(), .. index])[1..])]));
 
-    private static QuadratureRule Evenly(Shape simplex, double[][] points) => new(points, [.. points.Select(_ => simplex.Measure / points.Length)]);
+    private static QuadratureRule Evenly(Shape simplex, double[][] points) =>
+        new(points, [.. points.Select(_ => simplex.Measure / points.Length)]);
 
     private static double[] Recursive(int[] index)
     {

@@ -48,7 +48,8 @@ internal sealed class Shape
     public bool IsTensor => Factors.Length == Dimension;
 
     /// <summary>Factor by factor, the face opposite each of its vertices.</summary>
-    public Face[] Faces => faces ??= [.. Factors.SelectMany((d, factor) => Enumerable.Range(0, d + 1).Select(v => FaceOpposite(factor, v)))];
+    public Face[] Faces =>
+        faces ??= [.. Factors.SelectMany((d, factor) => Enumerable.Range(0, d + 1).Select(v => FaceOpposite(factor, v)))];
 
     public static Shape Simplex(int dimension) => dimension switch { 0 => Point, 1 => Line, 2 => Triangle, _ => Tetrahedron };
 

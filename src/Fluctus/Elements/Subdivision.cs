@@ -3,7 +3,9 @@ namespace Fluctus.Elements;
 /// <summary>Kuhn's division of a cube into simplices, from which both boxes and refinement follow.</summary>
 internal static class Subdivision
 {
-    /// <summary>Copies of a shape that fill the unit cube, each as its vertices. Neighbouring cubes divide their common face alike.</summary>
+    /// <summary>
+    /// Copies of a shape that fill the unit cube, each as its vertices. Neighbouring cubes divide their common face alike.
+    /// </summary>
     public static int[][][] OfCube(Shape shape) => Product(shape, Paths);
 
     /// <summary>The children of a shape whose edges are cut into equal parts, each as its vertices on the lattice of that degree.</summary>
@@ -23,9 +25,12 @@ internal static class Subdivision
 
     /// <summary>The ways from a cube's first corner to its last, one axis at a time.</summary>
     private static IEnumerable<int[][]> Paths(int dimension) => Orders(dimension).Select(order =>
-        Enumerable.Range(0, dimension + 1).Select(steps => order.Select((_, axis) => order[..steps].Contains(axis) ? 1 : 0).ToArray()).ToArray());
+        Enumerable.Range(0, dimension + 1).Select(steps => order.Select((_, axis) => order[..steps].Contains(axis) ? 1 : 0).ToArray())
+            .ToArray());
 
     private static int[][][] Product(Shape shape, Func<int, IEnumerable<int[][]>> pieces) => shape.Factors.Aggregate(
         (int[][][])[[[]]],
-        (cells, d) => [.. from piece in pieces(d) from cell in cells select (int[][])[.. from slow in piece from fast in cell select (int[])[.. fast, .. slow]]]);
+        (cells, d) => [.. from piece in pieces(d)
+                          from cell in cells
+                          select (int[][])[.. from slow in piece from fast in cell select (int[])[.. fast, .. slow]]]);
 }

@@ -116,7 +116,9 @@ internal sealed class BalanceLaw
 
     private Tensor UnloweredWeight => Tensor.Matrix(Count, Count, (i, j) => Equations[i].Weight[j]);
 
-    /// <summary>The named fields, and the largest parts that depend on position alone, without their constant factors and offsets.</summary>
+    /// <summary>
+    /// The named fields, and the largest parts that depend on position alone, without their constant factors and offsets.
+    /// </summary>
     private static Expr[] PolynomialFields(IEnumerable<Expr> terms)
     {
         Expr[] all = [.. terms];
@@ -160,14 +162,18 @@ internal sealed class BalanceLaw
             Expect($"relations.{relation.Name}.flux", relation.Flux.Count, Dimension, "direction");
         foreach (IReadOnlyList<Expr> vector in System.Vectors.Where(v => v.Count < Dimension || v.Count > 3 || v.Except(Variables).Any()))
         {
-            throw new InputException($"[{Wording.List(vector.Select(c => c.ToString()))}] is not a vector of variables in {Dimension}D.", "Name one variable for each direction.")
+            throw new InputException($"[{Wording.List(vector.Select(c => c.ToString()))}] is not a vector of variables in {Dimension}D.",
+                "Name one variable for each direction.")
             { Key = "equations.vectors" };
         }
 
         static void Expect(string key, int? count, int expected, string what)
         {
             if (count is not null && count != expected)
-                throw new InputException($"'{key}' has {count} formula(s), not {expected}.", $"Give one for each {what}.") { Key = $"equations.{key}" };
+            {
+                throw new InputException($"'{key}' has {count} formula(s), not {expected}.", $"Give one for each {what}.")
+                { Key = $"equations.{key}" };
+            }
         }
     }
 }

@@ -6,33 +6,43 @@ namespace Fluctus.Equations;
 /// <summary>Turns a boundary condition into formulas for the state outside.</summary>
 internal static class OutsideState
 {
-    public static string[] TypesOf(EquationSystem system) => [.. ((string[])["state", "exact", "outflow", "wall"]).Union(system.BoundaryTypes.Keys)];
+    public static string[] TypesOf(EquationSystem system) =>
+        [.. ((string[])["state", "exact", "outflow", "wall"]).Union(system.BoundaryTypes.Keys)];
 
     /// <summary>Stands for the mean state of the element inside.</summary>
     public static Expr[] ElementMean(BalanceLaw law) => Graph.Symbols("mean", law.Width);
 
-    /// <summary>The variables and fields outside, in terms of the state inside, <see cref="ElementMean"/>, the normal, position and time.</summary>
+    /// <summary>
+    /// The variables and fields outside, in terms of the state inside, <see cref="ElementMean"/>, the normal, position and time.
+    /// </summary>
     public static Expr[] Of(BalanceLaw law, NumericalFlux flux, (string Name, Boundary Condition, Func<double> Measure) side, Expr[]? exact)
     {
         (EquationSystem system, Boundary boundary, string key) = (law.System, side.Condition, $"boundary.{side.Name}");
         BoundaryType type = system.BoundaryTypes.GetValueOrDefault(boundary.Type) ?? boundary.Type switch
         {
             "state" => new(null, given => given.State),
-            "exact" => new([], _ => exact ?? throw Error("The type 'exact' needs a whole exact solution.", "Give every variable under [exact].")),
+            "exact" => new([], _ =>
+                exact ?? throw Error("The type 'exact' needs a whole exact solution.", "Give every variable under [exact].")),
             "wall" => new([], _ => system.Vectors.Count > 0 ? Reflected(system)
-                : throw Error("A wall reflects vectors, and this system names none.", "List them, as in vectors = [[\"hu\", \"hv\"]], or use the type 'state'.")),
+                : throw Error("A wall reflects vectors, and this system names none.",
+                    "List them, as in vectors = [[\"hu\", \"hv\"]], or use the type 'state'.")),
 
             // Copying the inside where a wave enters would feed the solution back into itself.
             "outflow" => new([], _ => law.State.Zip(ElementMean(law), (trace, mean) => If(flux.Speeds.Slowest >= 0, trace, mean))),
             _ => throw Error($"The boundary type '{boundary.Type}' is unknown.", Wording.Suggest(boundary.Type, TypesOf(system), "types")),
         };
         foreach (string name in type.Keys is null ? [] : boundary.Values.Keys.Except(type.Keys))
-            throw new InputException($"The type '{boundary.Type}' has no key '{name}'.", Wording.Suggest(name, type.Keys!, "further keys")) { Key = $"{key}.{name}" };
+        {
+            throw new InputException($"The type '{boundary.Type}' has no key '{name}'.", Wording.Suggest(name, type.Keys!, "further keys"))
+            { Key = $"{key}.{name}" };
+        }
         foreach (string name in (type.Keys ?? []).Except(boundary.Values.Keys))
             throw Error($"The type '{boundary.Type}' needs '{name}'.", $"Add {name} = ... to [{key}].");
 
         Expr[] inside = [.. system.Variables.Select(Boundary.Inside)];
-        Expr[] state = type.Keys is null ? StateFormulas.Resolve(system, boundary.Values.ToDictionary(v => v.Key, v => v.Value.Scalar), key) : [];
+        Expr[] state = type.Keys is null
+            ? StateFormulas.Resolve(system, boundary.Values.ToDictionary(v => v.Key, v => v.Value.Scalar), key)
+            : [];
         var values = new BoundaryValues(boundary.Values, state, side.Measure, flux.Name == "central");
         Tensor outside = law.LowerData(Tensor.Vector(type.Outside(values)).Substitute(inside, system.Variables));
         Expr[] known = [.. law.State, .. ElementMean(law), .. law.Normal, .. Place.Symbols(law.Dimension), T];

@@ -17,22 +17,31 @@ internal sealed class PathIntegral
     public PathIntegral(BalanceLaw law, int degree = 0)
     {
         this.law = law;
-        string[] names = [.. law.Variables.Concat(law.Fields).Select((part, i) => part.Op == Op.Field || i < law.Count ? part.Name! : law.State[i].Name!)];
+        string[] names = [.. law.Variables.Concat(law.Fields)
+            .Select((part, i) => part.Op == Op.Field || i < law.Count ? part.Name! : law.State[i].Name!)];
         (Left, Right) = ([.. names.Select(name => Expr.Symbol($"{name}_L"))], [.. names.Select(name => Expr.Symbol($"{name}_R"))]);
         Curve = [.. names.Select((name, i) => law.System.Path.GetValueOrDefault(name) ?? Left[i] + S * (Right[i] - Left[i]))];
         Expr[] strangers = [.. Graph.Walk(Curve).Where(node => node.Op == Op.Symbol).Except([S, .. Left, .. Right])];
         foreach (string name in law.System.Path.Keys.Except(names).Concat(strangers.Select(symbol => symbol.Name!)))
         {
-            throw new InputException($"A path cannot use '{name}'.", $"It is a formula of s and of the ends of: {Wording.List(names.Where(n => n[0] != '@'))}.")
+            throw new InputException($"A path cannot use '{name}'.",
+                $"It is a formula of s and of the ends of: {Wording.List(names.Where(n => n[0] != '@'))}.")
             { Key = "equations.path" };
         }
 
         Expr[] slope = Graph.Symbols("slope", law.Width);
-        Tensor integrand = law.ProductOf(k => Tensor.Vector(slope) * law.Normal[k]).Substitute([.. law.State, .. slope], [.. Curve, .. Calculus.Derivatives(Curve, S)]);
+        Tensor integrand = law.ProductOf(k => Tensor.Vector(slope) * law.Normal[k])
+            .Substitute([.. law.State, .. slope], [.. Curve, .. Calculus.Derivatives(Curve, S)]);
         double exact = Calculus.Degree(integrand, [S]);
-        int points = exact < 2 * PointsOnCurvedPaths ? (int)exact / 2 + 1 : Math.Max(degree / 2 + 1, IsStraight ? PointsOnStraightPaths : PointsOnCurvedPaths);
+        int points = exact < 2 * PointsOnCurvedPaths
+            ? (int)exact / 2 + 1
+            : Math.Max(degree / 2 + 1, IsStraight ? PointsOnStraightPaths : PointsOnCurvedPaths);
         QuadratureRule rule = Quadrature.Gauss(points);
-        integral = rule.Points.Select((s, i) => rule.Weights[i] * integrand.Substitute([S], [s[0]])).Aggregate((a, b) => a + b);
+        double[] ends = [0, .. Corners(integrand), 1];
+        integral = ends.Zip(ends[1..], (from, to) => (from, length: to - from))
+            .SelectMany(leg => rule.Points.Zip(rule.Weights, (s, weight) =>
+                weight * leg.length * integrand.Substitute([S], [leg.from + leg.length * s[0]])))
+            .Aggregate((a, b) => a + b);
     }
 
     public static Expr S { get; } = Expr.Symbol("s");
@@ -54,8 +63,27 @@ internal sealed class PathIntegral
 
         // On a line the path need not be reversible, so it always starts on the side of smaller x.
         Expr forward = pair.Normal[0] > 0;
+        IEnumerable<Expr> Either(Expr[] ahead, Expr[] behind) => ahead.Zip(behind, (a, b) => If(forward, a, b));
         return integral.Substitute(
             [.. Left, .. Right, law.Normal[0]],
-            [.. pair.Inside.Zip(pair.Outside, (a, b) => If(forward, a, b)), .. pair.Inside.Zip(pair.Outside, (a, b) => If(forward, b, a)), Abs(pair.Normal[0])]);
+            [.. Either(pair.Inside, pair.Outside), .. Either(pair.Outside, pair.Inside), Abs(pair.Normal[0])]);
+    }
+
+    /// <summary>The values of s at which a path made of several legs turns. No Gauss rule is accurate across one.</summary>
+    private static IEnumerable<double> Corners(Tensor integrand)
+    {
+        const int Samples = 200;
+        HashSet<Expr> ofStates = Graph.Dependents([.. integrand], node => node.Op == Op.Symbol && node != S);
+        var switches = new Interpreter([S], [.. Graph.Walk(integrand).Where(node => node.Op.IsCondition() && !ofStates.Contains(node))]);
+        bool Differ(double a, double b) => !switches.Evaluate([a]).SequenceEqual(switches.Evaluate([b]));
+        for (int i = 0; i + 1 < Samples; i++)
+        {
+            (double before, double after) = ((i + 0.5) / Samples, (i + 1.5) / Samples);
+            if (!Differ(before, after))
+                continue;
+            while (after - before > 1e-15 && (before + after) / 2 is var middle)
+                (before, after) = Differ(before, middle) ? (before, middle) : (middle, after);
+            yield return after;
+        }
     }
 }

@@ -5,7 +5,9 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Stepping;
 
-/// <summary>A combination of what a stage has at hand: the change in the state since the step began, the register, and step × rate.</summary>
+/// <summary>
+/// A combination of what a stage has at hand: the change in the state since the step began, the register, and step × rate.
+/// </summary>
 internal readonly record struct Mix(double Change = 0, double Register = 0, double Rate = 0)
 {
     public T Of<T>(T change, T register, T rate)
@@ -23,7 +25,9 @@ internal sealed record Stage(Mix Change, Mix? Register = null);
 /// </summary>
 internal sealed class RungeKutta
 {
-    /// <summary>The spectrum of a dissipative DG operator lies in a half ellipse: 1 along the real axis, and this along the imaginary.</summary>
+    /// <summary>
+    /// The spectrum of a dissipative DG operator lies in a half ellipse: 1 along the real axis, and this along the imaginary.
+    /// </summary>
     public const double ImaginaryShare = 0.75;
 
     public static readonly RungeKutta Euler = new("euler", 1, [new(new(Rate: 1))]);
@@ -86,16 +90,19 @@ internal sealed class RungeKutta
     /// <summary>The share in the result of a change made to the state after each stage.</summary>
     public double[] Carries { get; }
 
-    /// <summary>The largest stable step times the spectral radius. Euler's method holds only the disc of a first-order upwind scheme.</summary>
+    /// <summary>
+    /// The largest stable step times the spectral radius. Euler's method holds only the disc of a first-order upwind scheme.
+    /// </summary>
     public double Reach
     {
         get
         {
             double reach = 2;
-            while (this != Euler && Enumerable.Range(0, 91).All(degrees => Amplification((reach + 0.01) * OnEllipse(degrees * Math.PI / 180)) <= 1 + 1e-12))
+            while (this != Euler && Enumerable.Range(0, 91).All(degrees => IsStable((reach + 0.01) * OnEllipse(degrees * Math.PI / 180))))
                 reach += 0.01;
             return reach;
 
+            bool IsStable(Complex z) => Amplification(z) <= 1 + 1e-12;
             static Complex OnEllipse(double angle) => new(-Math.Cos(angle), ImaginaryShare * Math.Sin(angle));
         }
     }
@@ -108,12 +115,14 @@ internal sealed class RungeKutta
         Expr[] rate = Graph.Symbols("rate", variables), start = Graph.Symbols("start", variables);
         Expr[] current = Graph.Symbols("current", variables), register = Graph.Symbols("register", variables);
         var kernels = new Dictionary<(Stage, bool), Kernel>();
-        return [.. Stages.Select((stage, i) => kernels.TryGetValue((stage, i == 0), out Kernel? known) ? known : kernels[(stage, i == 0)] = Compile(stage, i == 0))];
+        return [.. Stages.Select((stage, i) =>
+            kernels.TryGetValue((stage, i == 0), out Kernel? known) ? known : kernels[(stage, i == 0)] = Compile(stage, i == 0))];
 
         Kernel Compile(Stage stage, bool isFirst)
         {
             Expr Mixed(Mix mix, int i) => mix.Of(isFirst ? 0 : current[i] - start[i], register[i], Common.Step * rate[i]);
-            Expr Next(int i) => stage.Change.Change == 1 ? current[i] + Mixed(stage.Change with { Change = 0 }, i) : start[i] + Mixed(stage.Change, i);
+            Expr Next(int i) =>
+                stage.Change.Change == 1 ? current[i] + Mixed(stage.Change with { Change = 0 }, i) : start[i] + Mixed(stage.Change, i);
             return new Kernel(Common.Clock, Port.In(rate), Port.In(start), Port.In(current),
                 Port.Update(register, stage.Register is { } mix ? register.Select((_, i) => Mixed(mix, i)) : register),
                 Port.Out(rate.Select((_, i) => Next(i))));
@@ -128,7 +137,8 @@ internal sealed class RungeKutta
         for (int i = from; i < to; i++)
         {
             T rate = rateAt(i, value);
-            (value, register) = (Stages[i].Change.Of(value, register, rate), Stages[i].Register is { } mix ? mix.Of(value, register, rate) : register);
+            (Mix next, Mix? kept) = Stages[i];
+            (value, register) = (next.Of(value, register, rate), kept is { } mix ? mix.Of(value, register, rate) : register);
         }
 
         return value;

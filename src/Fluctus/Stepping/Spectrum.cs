@@ -30,7 +30,8 @@ internal static class Spectrum
             state.Values.CopyTo(moved.Values);
             ForEach(state, n, (point, row, lane) => moved.Rows[point, row, lane] += size / length * direction.Rows[point, row, lane]);
             Rate(moved, direction);
-            ForEach(state, n, (point, row, lane) => direction.Rows[point, row, lane] = (direction.Rows[point, row, lane] - baseRate.Rows[point, row, lane]) / size);
+            ForEach(state, n, (point, row, lane) =>
+                direction.Rows[point, row, lane] = (direction.Rows[point, row, lane] - baseRate.Rows[point, row, lane]) / size);
         }
 
         (job.Current, job.Rate) = (state, null);

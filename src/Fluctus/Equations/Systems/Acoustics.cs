@@ -30,7 +30,8 @@ internal static class Acoustics
             BoundaryTypes = new Dictionary<string, BoundaryType>
             {
                 ["free-surface"] = new([], _ => [-p, .. u]),
-                ["absorbing"] = new([], given => given.Imposing(Tensor.Vector([outgoing, .. u + (outgoing * (1 / impedance) - un) * n]), state)),
+                ["absorbing"] = new([], given =>
+                    given.Imposing(Tensor.Vector([outgoing, .. u + (outgoing * (1 / impedance) - un) * n]), state)),
             },
         };
 

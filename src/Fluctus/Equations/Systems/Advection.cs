@@ -10,7 +10,10 @@ internal static class Advection
         Expr u = Expr.Symbol("u");
         Tensor velocity = parameters.Vector("velocity", dimension);
         if (velocity.Uses(u))
-            throw new InputException("The velocity depends on u.", "Type a nonlinear law with 'variables' and 'pde'.") { Key = "equations.velocity" };
+        {
+            throw new InputException("The velocity depends on u.", "Type a nonlinear law with 'variables' and 'pde'.")
+            { Key = "equations.velocity" };
+        }
 
         // Where the velocity converges, u² grows, so it is an entropy only in a uniform stream.
         bool isUniform = !Place.IsUsedBy(velocity);

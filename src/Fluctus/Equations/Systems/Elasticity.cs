@@ -14,11 +14,13 @@ internal static class Elasticity
         (int I, int J, int Voigt)[] components = [.. AllComponents.Where(c => c.J < dimension)];
         Expr rho = parameters.Field("rho");
         Solid solid = Solid.Read(parameters, rho, dimension);
-        Tensor stiffness = Tensor.Matrix(components.Length, components.Length, (a, b) => solid.Stiffness(components[a].Voigt, components[b].Voigt));
+        Tensor stiffness = Tensor.Matrix(components.Length, components.Length, (a, b) =>
+            solid.Stiffness(components[a].Voigt, components[b].Voigt));
         Tensor compliance = Algebra.Inverse(stiffness);
 
         (Tensor u, Tensor n) = (Components(dimension, "u", "v", "w"), Normal(dimension));
-        Tensor sigma = Tensor.Matrix(dimension, dimension, (i, j) => Expr.Symbol($"s{Coordinates[Math.Min(i, j)]}{Coordinates[Math.Max(i, j)]}"));
+        Tensor sigma = Tensor.Matrix(dimension, dimension, (i, j) =>
+            Expr.Symbol($"s{Coordinates[Math.Min(i, j)]}{Coordinates[Math.Max(i, j)]}"));
         Tensor Listed(Tensor matrix) => Tensor.Vector(components.Select(c => matrix[c.I, c.J]));
         Tensor Strain(Tensor gradient) => Tensor.Vector(components.Select(c => gradient[c.I, c.J] + (c.I == c.J ? 0 : gradient[c.J, c.I])));
         Tensor WithTractionAdded(Tensor t) => Listed(sigma + Outer(t, n) + Outer(n, t) - Dot(t, n) * Outer(n, n));
@@ -27,8 +29,10 @@ internal static class Elasticity
 
         // Christoffel's matrix has the eigenvalues rho c² of the waves along n.
         Tensor[] strains = [.. Enumerable.Range(0, dimension).Select(i => Strain(Outer(Identity(dimension).Row(i), n)))];
-        Medium medium = solid.Along(n, Tensor.Matrix(dimension, dimension, (i, j) => Dot(strains[Math.Min(i, j)], Dot(stiffness, strains[Math.Max(i, j)])).Scalar));
+        Medium medium = solid.Along(n,
+            Tensor.Matrix(dimension, dimension, (i, j) => Dot(strains[Math.Min(i, j)], Dot(stiffness, strains[Math.Max(i, j)])).Scalar));
         Tensor incoming = (traction + medium.Impedance.Times(u)) / 2;
+        Tensor outgoing = Tensor.Vector([.. u - medium.Impedance.Inverse.Times(incoming), .. WithTractionAdded(-incoming)]);
 
         return new(dimension, state,
         [
@@ -47,8 +51,7 @@ internal static class Elasticity
             {
                 ["wall"] = new([], _ => [.. -u, .. stress]),
                 ["free-surface"] = new([], _ => [.. u, .. WithTractionAdded(-2 * traction)]),
-                ["absorbing"] = new([], given =>
-                    given.Imposing(Tensor.Vector([.. u - medium.Impedance.Inverse.Times(incoming), .. WithTractionAdded(-incoming)]), state)),
+                ["absorbing"] = new([], given => given.Imposing(outgoing, state)),
             },
         };
 

@@ -50,6 +50,8 @@ internal static class Euler
         from i in Enumerable.Range(0, m.Count)
         from j in Enumerable.Range(i + 1, m.Count - i - 1)
         select new Relation(
-            "angular-momentum", Coordinates[i] * m[j] - Coordinates[j] * m[i], Coordinates[i] * stress.Row(j) - Coordinates[j] * stress.Row(i))
+            "angular-momentum",
+            Coordinates[i] * m[j] - Coordinates[j] * m[i],
+            Coordinates[i] * stress.Row(j) - Coordinates[j] * stress.Row(i))
         { IsOnRequest = true };
 }

@@ -37,10 +37,11 @@ internal sealed class Gas(int dimension, Expr gamma)
     /// <summary>Toro's HLLC: two acoustic waves with the contact between them.</summary>
     public Tensor Hllc(StatePair pair)
     {
-        Expr left = Min(pair.In(NormalVelocity - SoundSpeed), pair.Out(NormalVelocity - SoundSpeed));
-        Expr right = Max(pair.In(NormalVelocity + SoundSpeed), pair.Out(NormalVelocity + SoundSpeed));
-        (Expr sweptIn, Expr sweptOut) = (pair.In(Density) * (left - pair.In(NormalVelocity)), pair.Out(Density) * (right - pair.Out(NormalVelocity)));
-        Expr contact = (pair.Jump(Pressure).Scalar + sweptIn * pair.In(NormalVelocity) - sweptOut * pair.Out(NormalVelocity)) / (sweptIn - sweptOut);
+        (Expr inside, Expr outside) = (pair.In(NormalVelocity), pair.Out(NormalVelocity));
+        Expr left = Min(inside - pair.In(SoundSpeed), outside - pair.Out(SoundSpeed));
+        Expr right = Max(inside + pair.In(SoundSpeed), outside + pair.Out(SoundSpeed));
+        (Expr sweptIn, Expr sweptOut) = (pair.In(Density) * (left - inside), pair.Out(Density) * (right - outside));
+        Expr contact = (pair.Jump(Pressure).Scalar + sweptIn * inside - sweptOut * outside) / (sweptIn - sweptOut);
 
         // The face lies on one side of the contact. Clipping that side's wave to zero gives its plain flux in supersonic flow.
         Expr isInside = contact > 0;
@@ -108,5 +109,6 @@ internal sealed class Gas(int dimension, Expr gamma)
 
     private Tensor Conserved(Expr rho, Tensor u, Expr p) => Tensor.Vector([rho, .. rho * u, p / (gamma - 1) + rho * Dot(u, u).Scalar / 2]);
 
-    private IEnumerable<Expr> UnlessSupersonicOutflow(Tensor outside) => State.Zip(outside, (own, other) => If(NormalVelocity >= SoundSpeed, own, other));
+    private IEnumerable<Expr> UnlessSupersonicOutflow(Tensor outside) =>
+        State.Zip(outside, (own, other) => If(NormalVelocity >= SoundSpeed, own, other));
 }

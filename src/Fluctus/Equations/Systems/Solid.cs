@@ -14,14 +14,20 @@ internal sealed record Solid(Func<int, int, Expr> Stiffness, Func<Tensor, Tensor
         string[] entries = [.. from i in Enumerable.Range(1, 6) from j in Enumerable.Range(i, 7 - i) select $"C{i}{j}"];
         string[][] forms = [["lambda", "mu"], ["vp", "vs"], entries];
         if (forms.Count(form => form.Any(parameters.Has)) != 1 && !parameters.IsSymbolic)
-            throw new InputException("The solid's stiffness must be given in exactly one way.", "Give lambda and mu, or vp and vs, or C11 ... C66.") { Key = "equations.system" };
+        {
+            throw new InputException("The solid's stiffness must be given in exactly one way.",
+                "Give lambda and mu, or vp and vs, or C11 ... C66.")
+            { Key = "equations.system" };
+        }
+
         parameters.Mention(forms[1], "fields, instead of lambda and mu");
         parameters.Mention(entries, "fields, instead of lambda and mu: the stiffness in Voigt's order; default 0");
 
         if (entries.Any(parameters.Has))
         {
             Dictionary<string, Expr> given = entries.Where(parameters.Has).ToDictionary(name => name, name => parameters.Field(name));
-            Expr Stiffness(int i, int j) => given.GetValueOrDefault($"C{Math.Min(i, j)}{Math.Max(i, j)}") ?? (i == j ? parameters.Field($"C{i}{i}") : 0);
+            Expr Stiffness(int i, int j) =>
+                given.GetValueOrDefault($"C{Math.Min(i, j)}{Math.Max(i, j)}") ?? (i == j ? parameters.Field($"C{i}{i}") : 0);
             return new(Stiffness, (_, christoffel) => Anisotropic(rho, christoffel), []);
         }
 
@@ -30,10 +36,14 @@ internal sealed record Solid(Func<int, int, Expr> Stiffness, Func<Tensor, Tensor
         Expr lambda = bySpeeds ? rho * Square(parameters.Field("vp")) - 2 * mu : parameters.Field("lambda");
         const string Fluid = "A medium with no shear stiffness is a fluid: use the system 'acoustics'.";
         if (mu.IsZero && dimension > 1)
-            throw new InputException("The shear modulus is 0, so the stiffness is singular.", Fluid) { Key = bySpeeds ? "equations.vs" : "equations.mu" };
+        {
+            throw new InputException("The shear modulus is 0, so the stiffness is singular.", Fluid)
+            { Key = bySpeeds ? "equations.vs" : "equations.mu" };
+        }
         return new(
             (i, j) => (i <= 3 && j <= 3 ? lambda : 0) + (i != j ? 0 : i <= 3 ? 2 * mu : mu),
-            (n, _) => new(Sqrt((lambda + 2 * mu) / rho), new IsotropicImpedance(n, Sqrt(rho * (lambda + 2 * mu)), Sqrt(rho * (dimension > 1 ? mu : lambda + 2 * mu)))),
+            (n, _) => new(Sqrt((lambda + 2 * mu) / rho),
+                new IsotropicImpedance(n, Sqrt(rho * (lambda + 2 * mu)), Sqrt(rho * (dimension > 1 ? mu : lambda + 2 * mu)))),
             dimension > 1 ? [(bySpeeds ? "vs" : "mu", mu, Fluid)] : []);
     }
 
@@ -45,8 +55,10 @@ internal sealed record Solid(Func<int, int, Expr> Stiffness, Func<Tensor, Tensor
         Tensor square = Dot(a, a);
         Expr product = Sqrt(Algebra.Pivots(a).Aggregate((all, pivot) => all * pivot));
         Expr speed = Sqrt(Algebra.SpectralBound(christoffel) / rho);
-        if (d < 3)
-            return new(speed, new MatrixImpedance(d == 1 ? a.Map(Sqrt) : (a + product * Identity(2)) / Sqrt(Algebra.Trace(a) + 2 * product)));
+        if (d == 1)
+            return new(speed, new MatrixImpedance(a.Map(Sqrt)));
+        if (d == 2)
+            return new(speed, new MatrixImpedance((a + product * Identity(2)) / Sqrt(Algebra.Trace(a) + 2 * product)));
 
         // The sum of Z's eigenvalues and the sum of their pairs fix each other; iterating gains a digit each time.
         (Expr sum, Expr pairs) = (Sqrt(3 * Algebra.Trace(a)), 0);
@@ -83,7 +95,8 @@ internal sealed record IsotropicImpedance(Tensor N, Expr Pressure, Expr Shear) :
 
     public override Tensor Times(Tensor vector) => Shear * (vector - Dot(vector, N) * N) + Pressure * (Dot(vector, N) * N);
 
-    public override Impedance Map(Func<Tensor, Tensor> change) => new IsotropicImpedance(change(N), change(Pressure).Scalar, change(Shear).Scalar);
+    public override Impedance Map(Func<Tensor, Tensor> change) =>
+        new IsotropicImpedance(change(N), change(Pressure).Scalar, change(Shear).Scalar);
 
     protected override Impedance Plus(Impedance other) =>
         this with { Pressure = Pressure + ((IsotropicImpedance)other).Pressure, Shear = Shear + ((IsotropicImpedance)other).Shear };

@@ -59,11 +59,13 @@ internal sealed class EntropyCorrection
             Port.Add("gram", Gram((i, j) => Common.Mass * Algebra.Inner(deviations[Math.Min(i, j)], images[Math.Max(i, j)]))));
 
         Expr[] faceSums = Graph.Symbols("faceSum", 2 * total), gram = Graph.Symbols("gram", total * total);
-        Expr[] isFeasible = [.. means.Select((mean, j) =>
-            (gram[j * total + j] > RoundOffSquared * volume * (Algebra.Inner(mean, Dot(metric, mean)) + (IsEntropy(j) ? h[^1] : 0))) & Common.Mask)];
-        Expr[] defects = [.. products.Select((product, j) => If(isFeasible[j], Defect(j, faceSums[2 * j] + product, faceSums[2 * j + 1]), 0))];
+        Expr Noise(int j) => RoundOffSquared * volume * (Algebra.Inner(means[j], Dot(metric, means[j])) + (IsEntropy(j) ? h[^1] : 0));
+        Expr[] isFeasible = [.. balances.Select((_, j) => (gram[j * total + j] > Noise(j)) & Common.Mask)];
+        Expr[] defects = [.. products.Select((product, j) =>
+            If(isFeasible[j], Defect(j, faceSums[2 * j] + product, faceSums[2 * j + 1]), 0))];
         Tensor system = Gram((i, j) => If(isFeasible[i] & isFeasible[j], gram[i * total + j], i == j ? 1 : 0));
-        solve = new Kernel(Port.In(Common.Mask), Port.In(sums), Port.In(h), Port.In(faceSums), Port.In(gram), Port.Out(Algebra.Solve(system, defects, 1e-12)));
+        solve = new Kernel(Port.In(Common.Mask), Port.In(sums), Port.In(h), Port.In(faceSums), Port.In(gram),
+            Port.Out(Algebra.Solve(system, defects, 1e-12)));
 
         Expr[] factors = Graph.Symbols("factor", total);
         correct = new Kernel(Port.In(factors), Port.In(directions.SelectMany(direction => direction)),
@@ -108,9 +110,11 @@ internal sealed class EntropyCorrection
         if (law.Entropy is null)
             return (Identity(law.Count), 0);
         Tensor second = Calculus.Jacobian(law.Entropy.Gradient, law.Variables);
-        Tensor hessian = Tensor.Matrix(law.Count, law.Count, (i, j) => second[Math.Min(i, j), Math.Max(i, j)] * (i == j ? 1 + Regularisation : 1));
+        Tensor hessian = Tensor.Matrix(law.Count, law.Count, (i, j) =>
+            second[Math.Min(i, j), Math.Max(i, j)] * (i == j ? 1 + Regularisation : 1));
         Tensor metric = Dot(law.Weight, Dot(Algebra.Inverse(hessian, 1e-12), law.Weight));
-        return (Tensor.Matrix(law.Count, law.Count, (i, j) => metric[Math.Min(i, j), Math.Max(i, j)]), Sum(law.Count, i => hessian[i, i] * Square(law.Variables[i])));
+        return (Tensor.Matrix(law.Count, law.Count, (i, j) => metric[Math.Min(i, j), Math.Max(i, j)]),
+            Sum(law.Count, i => hessian[i, i] * Square(law.Variables[i])));
     }
 
     private bool IsEntropy(int balance) => balance == 0 && Mode != EntropyMode.Off;

@@ -14,11 +14,13 @@ internal sealed class ExactInverse
     public ExactInverse(Space space, VolumeRule[] rules, WeightPattern pattern)
     {
         this.rules = rules;
-        values = [.. space.Blocks.Select(block => new Lazy<Matrix>(() => Matrix.OfRows(rules[block.Index].Points.Points.Select(point => block.Basis.At(point)))))];
+        values = [.. space.Blocks.Select(block =>
+            new Lazy<Matrix>(() => Matrix.OfRows(rules[block.Index].Points.Points.Select(point => block.Basis.At(point)))))];
         Tensor numbered = pattern.With([.. pattern.Parts.Select((_, part) => (Expr)(part + 1))]);
         count = numbered.RowCount;
         int[] PartsOf(int[] rows) => [.. from i in rows from j in rows select (int)numbered[i, j].Value - 1];
-        couplings = [.. pattern.Blocks.GroupBy(rows => string.Join(' ', PartsOf(rows))).Select(alike => new Coupling(space, PartsOf(alike.First()), [.. alike], count))];
+        couplings = [.. pattern.Blocks.GroupBy(rows => string.Join(' ', PartsOf(rows)))
+            .Select(alike => new Coupling(space, PartsOf(alike.First()), [.. alike], count))];
     }
 
     public long Bytes => couplings.Sum(coupling => coupling.Table.Bytes);
@@ -42,7 +44,10 @@ internal sealed class ExactInverse
                 for (int i = 0; i < size * nodes; i++)
                 {
                     for (int j = 0; j < size * nodes; j++)
-                        stored[j % nodes * nodes + i % nodes, i / nodes * size + j / nodes, lane] = inverse[i, j] * batch.Block.Basis.Mass[j % nodes];
+                    {
+                        stored[j % nodes * nodes + i % nodes, i / nodes * size + j / nodes, lane] =
+                            inverse[i, j] * batch.Block.Basis.Mass[j % nodes];
+                    }
                 }
             }
 

@@ -44,7 +44,8 @@ internal sealed class InverseMass
 
         parts = pattern.Count;
         sampleWeight = new Kernel(Port.In(geometry.All), Port.Out(pattern.Parts.Select(part => part / geometry.InverseJacobian)));
-        projectWeight = [.. space.Blocks.Select(block => new BatchOperator(block.Basis.Test(rules[block.Index].Points), parts) { RunsOnce = true })];
+        projectWeight = [.. space.Blocks.Select(block =>
+            new BatchOperator(block.Basis.Test(rules[block.Index].Points), parts) { RunsOnce = true })];
         exact = new ExactInverse(space, rules, pattern);
 
         Expr[] m = Graph.Symbols("moment", parts);
@@ -59,7 +60,8 @@ internal sealed class InverseMass
         sumLoad = new Kernel(Common.NodeWeights, Port.In(load), Port.Add("total", load * (Common.Mass * Common.One)));
         divideByTotal = new Kernel(Port.In(z), Port.In(load), Port.Out(Dot(inverse.With(z), load)));
         subtractMoments = new Kernel(Port.In(m), Port.In(constant), Port.Update(load, load - Dot(pattern.With(m), constant)));
-        subtractIntegral = new Kernel(Common.NodeWeights, Port.In(m), Port.In(load), Port.Add("total", -Common.Mass * Dot(pattern.With(m), load)));
+        subtractIntegral = new Kernel(Common.NodeWeights, Port.In(m), Port.In(load),
+            Port.Add("total", -Common.Mass * Dot(pattern.With(m), load)));
         addConstant = new Kernel(Common.NodeWeights, Port.In(constant), Port.Update(load, load + Common.One * constant));
     }
 
@@ -101,8 +103,10 @@ internal sealed class InverseMass
             exact.Apply(batch, load);
         else if (kind == MassInverse.WeightAdjusted)
             Adjust(batch, load);
+        else if (kind == MassInverse.MeanCorrected)
+            Conserve(batch, load, before: transposed, after: !transposed);
         else
-            Conserve(batch, load, before: kind == MassInverse.Conservative || transposed, after: kind == MassInverse.Conservative || !transposed);
+            Conserve(batch, load, before: true, after: true);
     }
 
     private void Adjust(Batch batch, Rows load)

@@ -22,7 +22,8 @@ internal sealed class L2Projection
         var geometry = new GeometrySymbols(space.Dimension);
         (Tensor target, Tensor values) = (Tensor.Symbols("target", width), Tensor.Symbols("value", width));
         sample = new Kernel(Port.In(geometry.All), Port.Out(Place.FromInside(formulas)));
-        weightedMiss = new Kernel(Port.In(geometry.All), Port.In(target), Port.In(values), Port.Out((target - values) / geometry.InverseJacobian));
+        weightedMiss = new Kernel(Port.In(geometry.All), Port.In(target), Port.In(values),
+            Port.Out((target - values) / geometry.InverseJacobian));
         divide = new Kernel(Port.In(geometry.All), Port.Update(values, values * geometry.InverseJacobian));
     }
 
@@ -30,7 +31,8 @@ internal sealed class L2Projection
     {
         var projection = new L2Projection(space, formulas, points);
         RowBuffer result = space.NewState(formulas.Count);
-        space.ForEachBatch(block => projection.rules[block.Index].Points, (batch, geometry, _) => projection.Project(batch, geometry, batch.Of(result)));
+        space.ForEachBatch(block => projection.rules[block.Index].Points, (batch, geometry, _) =>
+            projection.Project(batch, geometry, batch.Of(result)));
         return result;
     }
 
@@ -81,8 +83,9 @@ internal sealed class L2Projection
             double slope = Inner(batch.Block, direction, residual);
             if (!(slope > 0))
                 return;
-            AddTo(result.Span(nodes * width), slope / Inner(batch.Block, direction, response), direction.Span(nodes * width));
-            first = iteration == 0 ? Inner(batch.Block, result, result) * Inner(batch.Block, direction, response) / Inner(batch.Block, direction, direction) : first;
+            double curvature = Inner(batch.Block, direction, response);
+            AddTo(result.Span(nodes * width), slope / curvature, direction.Span(nodes * width));
+            first = iteration == 0 ? Inner(batch.Block, result, result) * curvature / Inner(batch.Block, direction, direction) : first;
             if (slope < 1e-26 * first)
                 return;
         }

@@ -2,7 +2,9 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Schemes.Mass;
 
-/// <summary>The structure of a matrix of formulas: which entries are zero and which repeat. Only the distinct ones are ever stored.</summary>
+/// <summary>
+/// The structure of a matrix of formulas: which entries are zero and which repeat. Only the distinct ones are ever stored.
+/// </summary>
 internal sealed class WeightPattern(Tensor matrix)
 {
     public Expr[] Parts { get; } = [.. matrix.Where(entry => !entry.IsZero).Distinct()];
@@ -16,8 +18,8 @@ internal sealed class WeightPattern(Tensor matrix)
         {
             int n = matrix.RowCount;
             int[] leader = [.. Enumerable.Range(0, n)];
-            foreach ((int i, int j) in Enumerable.Range(0, n * n).Select(entry => Math.DivRem(entry, n)).Where(at => !matrix[at.Item1, at.Item2].IsZero))
-                leader.AsSpan().Replace(leader[j], leader[i]);
+            foreach ((int i, int j) in from i in Enumerable.Range(0, n) from j in Enumerable.Range(0, n) select (i, j))
+                leader.AsSpan().Replace(leader[j], leader[matrix[i, j].IsZero ? j : i]);
             return [.. Enumerable.Range(0, n).GroupBy(row => leader[row]).Select(block => block.ToArray())];
         }
     }

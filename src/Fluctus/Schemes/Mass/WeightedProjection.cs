@@ -19,20 +19,26 @@ public sealed class WeightedProjection
     /// <param name="function">f: a scalar or a vector, as formulas of position.</param>
     /// <param name="mass">The inverse to use.</param>
     /// <param name="quadrature">The degree to which integrals are exact, at least <c>2 * degree</c>; by default 3 more than that.</param>
-    public WeightedProjection(Mesh mesh, int degree, Tensor weight, Tensor function, MassInverse mass = MassInverse.Conservative, int? quadrature = null)
+    public WeightedProjection(
+        Mesh mesh, int degree, Tensor weight, Tensor function, MassInverse mass = MassInverse.Conservative, int? quadrature = null)
     {
         int n = function.Count;
         if (degree is < 0 or > 8 || quadrature < 2 * degree || quadrature > Quadrature.MaxDegree)
-            throw new InputException("The degree or the quadrature is out of range.", $"Choose a degree of 0 to 8, and a quadrature from twice that to {Quadrature.MaxDegree}.");
+        {
+            throw new InputException("The degree or the quadrature is out of range.",
+                $"Choose a degree of 0 to 8, and a quadrature from twice that to {Quadrature.MaxDegree}.");
+        }
         if (weight.Count != 1 && (weight.Rank != 2 || weight.RowCount != n || weight.Count != n * n))
             throw new InputException($"The weight does not fit a function of {n} component(s).", $"Give a scalar, or a {n} by {n} matrix.");
-        foreach (Expr symbol in Graph.Walk([.. weight, .. function]).Where(node => node.Op == Op.Symbol).Except(Place.Symbols(mesh.Dimension)))
-            throw new InputException($"'{symbol}' has no value on this mesh.", "Write the weight and the function as formulas of position.");
+        IEnumerable<Expr> symbols = Graph.Walk([.. weight, .. function]).Where(node => node.Op == Op.Symbol);
+        foreach (Expr symbol in symbols.Except(Place.Symbols(mesh.Dimension)))
+            throw new InputException($"'{symbol}' has no value on this mesh.", "Write the weight and function as formulas of position.");
         weight = weight.Count == 1 ? weight.Scalar * Maths.Identity(n) : weight;
 
         using var team = new ThreadTeam(Environment.ProcessorCount);
         var space = new Space(mesh, degree, team);
-        rules = [.. space.Blocks.Select(block => new VolumeRule(block, PointSet.OfDegree(block.Shape, quadrature ?? 2 * degree + 3), n, n))];
+        rules = [.. space.Blocks.Select(block =>
+            new VolumeRule(block, PointSet.OfDegree(block.Shape, quadrature ?? 2 * degree + 3), n, n))];
         InputChecks.RequireValidWeight(weight, space, PointsOf);
         var geometry = new GeometrySymbols(mesh.Dimension);
         var data = new PointData(geometry.All, space.Batches.Length);
@@ -71,12 +77,15 @@ public sealed class WeightedProjection
         return [.. Enumerable.Range(0, batch.Block.Nodes).Select(node => batch.Of(solution.Coefficients)[node, component, lane])];
     }
 
-    /// <summary>The integral over each element of a formula of position and <see cref="Result"/>, by the projection's own quadrature.</summary>
+    /// <summary>
+    /// The integral over each element of a formula of position and <see cref="Result"/>, by the projection's own quadrature.
+    /// </summary>
     public double[] ElementIntegrals(Expr formula)
     {
         Space space = solution.Space;
         var integrals = new double[space.Mesh.ElementCount];
-        new Sampler(space, solution.Symbols, [formula * new GeometrySymbols(space.Dimension).Jacobian], PointsOf).Visit(solution, (batch, points, values) =>
+        var sampler = new Sampler(space, solution.Symbols, [formula * new GeometrySymbols(space.Dimension).Jacobian], PointsOf);
+        sampler.Visit(solution, (batch, points, values) =>
         {
             for (int lane = 0; lane < batch.Live; lane++)
                 integrals[batch.Cells[lane]] = points.Weights.Select((weight, point) => weight * values[point, 0, lane]).Sum();
