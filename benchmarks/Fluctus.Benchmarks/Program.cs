@@ -5,6 +5,9 @@ using Fluctus.Benchmarks;
     ("speed", "time per node and right-hand side for the Euler equations, on one thread", Speed.Run),
     ("mass", "time and memory of the four inverse mass matrices, for 3D elasticity", MassCost.Run),
     ("projection", "errors of the four weighted projections", Projection.Run),
+    ("orders", "orders of accuracy on curved cells of every shape, with and without a product", Orders.Run),
+    ("steps", "stability of the automatic step for every shape, degree, flux and integrator", Steps.Run),
+    ("waves", "an interface, point sources and a Rayleigh wave against theory", Waves.Run),
 ];
 
 if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is { } run)

@@ -18,7 +18,8 @@ internal static class Projection
 
     public static void Run(Selection selection)
     {
-        Mesh mesh = Mesh.Box([0, 0], [1, 1], [32, 32], "triangle");
+        // Mirrored, so that the diagonals run along the contours of u.
+        Mesh mesh = Mesh.Box([0, 0], [1, 1], [32, 32], "triangle").Bend([X, 1 - Y], 1);
         MassInverse[] kinds = [MassInverse.Exact, MassInverse.WeightAdjusted, MassInverse.MeanCorrected, MassInverse.Conservative];
         Console.WriteLine("The L2 error, and in brackets the largest relative change of an element's ∫ w u.");
         Table.Head(["weight", .. kinds.Select(kind => Wording.Keyword(kind))]);
