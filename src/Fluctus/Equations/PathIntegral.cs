@@ -30,14 +30,15 @@ internal sealed class PathIntegral
         }
 
         Expr[] slope = Graph.Symbols("slope", law.Width);
-        Tensor integrand = law.ProductOf(k => Tensor.Vector(slope) * law.Normal[k])
-            .Substitute([.. law.State, .. slope], [.. Curve, .. Calculus.Derivatives(Curve, S)]);
+        Expr[] tangent = Calculus.Derivatives(Curve, S);
+        Tensor product = law.ProductOf(k => Tensor.Vector(slope) * law.Normal[k]);
+        Tensor integrand = product.Substitute([.. law.State, .. slope], [.. Curve, .. tangent]);
         double exact = Calculus.Degree(integrand, [S]);
         int points = exact < 2 * PointsOnCurvedPaths
             ? (int)exact / 2 + 1
             : Math.Max(degree / 2 + 1, IsStraight ? PointsOnStraightPaths : PointsOnCurvedPaths);
         QuadratureRule rule = Quadrature.Gauss(points);
-        double[] ends = [0, .. Corners(integrand), 1];
+        double[] ends = [0, .. Corners(tangent), 1];
         integral = ends.Zip(ends[1..], (from, to) => (from, length: to - from))
             .SelectMany(leg => rule.Points.Zip(rule.Weights, (s, weight) =>
                 weight * leg.length * integrand.Substitute([S], [leg.from + leg.length * s[0]])))
@@ -70,11 +71,11 @@ internal sealed class PathIntegral
     }
 
     /// <summary>The values of s at which a path made of several legs turns. No Gauss rule is accurate across one.</summary>
-    private static IEnumerable<double> Corners(Tensor integrand)
+    private static IEnumerable<double> Corners(Expr[] tangent)
     {
         const int Samples = 200;
-        HashSet<Expr> ofStates = Graph.Dependents([.. integrand], node => node.Op == Op.Symbol && node != S);
-        var switches = new Interpreter([S], [.. Graph.Walk(integrand).Where(node => node.Op.IsCondition() && !ofStates.Contains(node))]);
+        HashSet<Expr> ofStates = Graph.Dependents(tangent, node => node.Op == Op.Symbol && node != S);
+        var switches = new Interpreter([S], [.. Graph.Walk(tangent).Where(node => node.Op.IsCondition() && !ofStates.Contains(node))]);
         bool Differ(double a, double b) => !switches.Evaluate([a]).SequenceEqual(switches.Evaluate([b]));
         for (int i = 0; i + 1 < Samples; i++)
         {
