@@ -93,7 +93,7 @@ internal sealed unsafe class Kernel
             for (int point = 0; point < points; point++)
             {
                 for (int port = 0; port < ports.Length; port++)
-                    current[port] = arguments[port].At(point);
+                    current[port] = arguments[port].At(ports[port].IsUniform ? 0 : point);
                 foreach (Body method in methods)
                     method(current, 1);
             }
