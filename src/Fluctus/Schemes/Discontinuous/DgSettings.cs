@@ -107,7 +107,9 @@ internal sealed class DgSettings
     {
         int n = space.Degree;
         int volume = Place.IsUsedBy(law.Weight) ? 2 * n + 2 : 2 * n;
-        if (!law.HasProducts || law.Fields.Length == 0 || law.IsLinear)
+
+        // Products that only carry off an error in a divergence balance nothing.
+        if (!law.HasProducts || law.IsLinear || law.System.Solenoidal.Count > 0)
             return (volume, 2 * n);
 
         // A state of rest balances a quadratic flux against a product, and they cancel only if both are integrated exactly.
