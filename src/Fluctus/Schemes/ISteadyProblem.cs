@@ -14,6 +14,9 @@ internal interface ISteadyProblem
     /// <summary>What to change in the scheme if the residual stalls, in a sentence or two.</summary>
     string Remedy => "Add dissipation: raise 'jump' or 'streamline', and use entropy = \"stable\".";
 
+    /// <summary>Whether <see cref="UnlimitedResidual"/> can differ from <see cref="Residual"/>.</summary>
+    bool HasLimiter => false;
+
     void Pack(RowBuffer state, Span<double> unknowns);
 
     /// <summary>Leaves the state's fields as they are.</summary>
@@ -21,6 +24,9 @@ internal interface ISteadyProblem
 
     /// <summary>The residual, signed so that <c>M dx/dt = -R</c>; false if the state is not admissible.</summary>
     bool Residual(ReadOnlySpan<double> unknowns, Span<double> residual);
+
+    /// <summary>The same without a limiter that leaves smooth solutions alone.</summary>
+    bool UnlimitedResidual(ReadOnlySpan<double> unknowns, Span<double> residual) => Residual(unknowns, residual);
 
     /// <summary>
     /// Returns the sum of the absolute values of the residual's terms. <paramref name="inertia"/> receives each unknown's lumped mass

@@ -42,6 +42,19 @@ public class SteadyFlowTests
     }
 
     [Fact]
+    public void ALimitedShockSettlesAtTheObliqueShockPressure()
+    {
+        // Mach 2 on a wedge of 10 degrees has a shock at 39.31 degrees, and 1 + (7/6) ((2 sin 39.31)^2 - 1) = 1.7066.
+        using CaseRun run = CaseRun.OfText(Bump,
+            "mesh.min=[0, 0]", "mesh.max=[1.5, 1]", "mesh.cells=[12, 8]", "initial.u=2", "output.probes.behind=[1.3, 0.3]",
+            "mesh.map=[\"x\", \"y + (1 - y)*tan(pi/18)*max(x - 0.25, 0)\"]",
+            "boundary.xmin={ type = \"state\", rho = 1, u = 2, v = 0, p = \"p0\" }",
+            "boundary.xmax={ type = \"outflow\" }", "boundary.ymax={ type = \"outflow\" }");
+        Assert.InRange(run["range.limiter.max"], 0.01, 1);
+        Assert.Equal(1.7066, 1.4 * run.Table("probes.csv")["behind.p"][^1], 0.017);
+    }
+
+    [Fact]
     public void AChannelStartedFromRestFollowsBernoulli()
     {
         using CaseRun run = CaseRun.OfText(Channel);

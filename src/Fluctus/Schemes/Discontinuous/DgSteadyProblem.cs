@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Fluctus.Kernels;
 using Fluctus.Meshes;
+using Fluctus.Schemes.Limiting;
 
 namespace Fluctus.Schemes.Discontinuous;
 
@@ -15,24 +16,26 @@ internal sealed class DgSteadyProblem : ISteadyProblem
 
     private readonly Discretisation scheme;
     private readonly DgResidual parts;
+    private readonly Admissibility admissibility;
+    private readonly Limiter? limiter;
     private readonly Space space;
     private readonly int count;
     private readonly StageJob job;
     private readonly RowBuffer traces;
+    private readonly Tally failures;
     private readonly int[] firstBlock;
 
     /// <summary>Each element's Jacobian, at its centre.</summary>
     private readonly double[] volumes;
 
-    public DgSteadyProblem(Discretisation scheme, DgResidual parts, RowBuffer state)
+    public DgSteadyProblem(Discretisation scheme, DgResidual parts, Admissibility admissibility, Limiter? limiter, RowBuffer state)
     {
-        (this.scheme, this.parts, space, count) = (scheme, parts, scheme.Space, scheme.Model.Law.Count);
+        (this.scheme, this.parts, this.admissibility, this.limiter) = (scheme, parts, admissibility, limiter);
+        (space, count, failures) = (scheme.Space, scheme.Model.Law.Count, new Tally(scheme.Space, 1));
         (RowBuffer own, RowBuffer rate, traces) = (space.NewState(state.Width), space.NewState(count), parts.Faces.NewBuffer());
         state.Values.CopyTo(own.Values);
-
-        // A stage tests the state that its update leaves, so this one has an update that changes nothing.
-        var keep = new Kernel(Common.Clock, Port.In(), Port.In(), Port.In(), Port.In(), Port.In());
-        job = new StageJob(own, rate) { Rate = rate, Update = keep, Surveys = true, NeedsStepBound = false };
+        job = new StageJob(own, rate) { Rate = rate };
+        parts.Sources.SetTime(0);
 
         firstBlock = Offsets(space.Batches.Select(batch => batch.Live));
         int[] cells = [.. space.Batches.SelectMany(batch => batch.Cells[..batch.Live])];
@@ -49,6 +52,8 @@ internal sealed class DgSteadyProblem : ISteadyProblem
     public int[] BlockStarts { get; }
 
     public int[][] Couplings { get; }
+
+    public bool HasLimiter => limiter is not null;
 
     public string Remedy => scheme.WasLimited
         ? "The limiter keeps a shock from settling: use method = \"rd\" or a lower degree, or run to a time 'end'."
@@ -79,6 +84,8 @@ internal sealed class DgSteadyProblem : ISteadyProblem
 
     public bool Residual(ReadOnlySpan<double> unknowns, Span<double> residual)
     {
+        if (limiter is null)
+            return UnlimitedResidual(unknowns, residual);
         Unpack(unknowns, job.Current);
         scheme.BeginStep();
         scheme.Load(job.Current, 0, isWary: true);
@@ -87,11 +94,19 @@ internal sealed class DgSteadyProblem : ISteadyProblem
         return scheme.IsAdmissible;
     }
 
+    public bool UnlimitedResidual(ReadOnlySpan<double> unknowns, Span<double> residual)
+    {
+        Load(unknowns);
+        failures.Clear();
+        space.ForEachBatch(FindRate);
+        Pack(job.Rate!, residual, asResidual: true);
+        return failures.Max(0) == 0;
+    }
+
     public double Survey(ReadOnlySpan<double> unknowns, Span<double> inertia)
     {
-        Unpack(unknowns, job.Current);
+        Load(unknowns);
         double[] bounds = new double[volumes.Length], terms = new double[volumes.Length];
-        space.ForEachBatch(batch => parts.Trace(batch, batch.Of(job.Current), traces));
         space.ForEachBatch(batch => Survey(batch, bounds.AsSpan(firstBlock[batch.Number], batch.Live), terms.AsSpan(firstBlock[batch.Number], batch.Live)));
 
         // The polynomial of a limited element may have no wave speed and no flux.
@@ -136,6 +151,28 @@ internal sealed class DgSteadyProblem : ISteadyProblem
         }
     }
 
+    private void Load(ReadOnlySpan<double> unknowns)
+    {
+        Unpack(unknowns, job.Current);
+        space.ForEachBatch(batch => parts.Trace(batch, batch.Of(job.Current), traces));
+    }
+
+    private Rows CrossFaces(in BatchWork work) => parts.CrossFaces(work, limiter?.Watch(work).Sensed ?? default);
+
+    private void FindRate(Batch batch)
+    {
+        using Scratch scratch = Scratch.Open();
+        BatchWork work = parts.Begin(batch, job.Clock, batch.Of(job.Current), traces, scratch);
+        admissibility.FlagInadmissible(work.Rule.Count, work.Values, failures.Of(batch));
+        admissibility.FlagInadmissible(work.Layout.Count, work.Inside, failures.Of(batch));
+        (work.Load, Rows gains) = (batch.Of(job.Rate!), scratch.Totals(count));
+        parts.Assemble(work, CrossFaces(work));
+        parts.Sources.AddSpread(work, batch.LiveLanes, gains);
+        parts.Mass.Apply(batch, work.Load);
+        if (parts.Sources.HasPoints(batch))
+            parts.Sources.AddPoints(work, parts.Mass, gains);
+    }
+
     /// <summary>Finds each element's spectral bound, and the size of the terms in its rate.</summary>
     private void Survey(Batch batch, Span<double> bounds, Span<double> terms)
     {
@@ -151,7 +188,7 @@ internal sealed class DgSteadyProblem : ISteadyProblem
 
         // With no lane quiet, the load has no correction. Less the volume term, it is what the faces' absolute fluxes contribute.
         work.Quiet = scratch.Totals(1);
-        Rows faceSums = parts.CrossFaces(work, scratch.Totals(64)), faces = work.Load;
+        Rows faceSums = CrossFaces(work), faces = work.Load;
         Span<double> losses = work.Losses.Span(work.Layout.Count * count);
         foreach (ref double loss in losses)
             loss = Math.Abs(loss);

@@ -147,7 +147,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
     public override Solution View(RowBuffer state, double time) => new(Space, view is null ? law.State : [.. law.State, view.Symbol], state, time, view);
 
-    public override ISteadyProblem AsSteadyProblem(RowBuffer state) => new DgSteadyProblem(this, residual, state);
+    public override ISteadyProblem AsSteadyProblem(RowBuffer state) => new DgSteadyProblem(this, residual, admissibility, limiter, state);
 
     public override Violation? FindViolation(RowBuffer state)
     {

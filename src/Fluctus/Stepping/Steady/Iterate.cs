@@ -2,7 +2,7 @@ using Fluctus.Schemes;
 
 namespace Fluctus.Stepping.Steady;
 
-/// <summary>The current guess at a steady state, with its residual. It moves only to admissible states.</summary>
+/// <summary>The current guess at a steady state, with its residual.</summary>
 internal sealed class Iterate(ISteadyProblem problem)
 {
     public int Count => Unknowns.Length;
@@ -19,13 +19,28 @@ internal sealed class Iterate(ISteadyProblem problem)
 
     public double[] TrialResidual { get; } = new double[problem.BlockStarts[^1]];
 
+    public double ResidualL1 => Residual.Sum(Math.Abs);
+
     public long Evaluations { get; private set; }
+
+    public bool SkipsLimiter { get; private set; }
+
+    /// <summary>Moves to a state, and chooses the equations from then on; false if the state does not suit them.</summary>
+    public bool Reset(double[] unknowns, bool skipsLimiter)
+    {
+        SkipsLimiter = skipsLimiter;
+        unknowns.CopyTo(Trial, 0);
+        bool isAdmissible = Try();
+        Accept();
+        return isAdmissible;
+    }
 
     /// <summary>Finds the residual of the trial state, and whether that state is admissible.</summary>
     public bool Try()
     {
         Evaluations++;
-        return problem.Residual(Trial, TrialResidual) && double.IsFinite(Dense.Dot(TrialResidual, TrialResidual));
+        bool isAdmissible = SkipsLimiter ? problem.UnlimitedResidual(Trial, TrialResidual) : problem.Residual(Trial, TrialResidual);
+        return isAdmissible && double.IsFinite(Dense.Dot(TrialResidual, TrialResidual));
     }
 
     public void Accept()
@@ -34,6 +49,6 @@ internal sealed class Iterate(ISteadyProblem problem)
         TrialResidual.CopyTo(Residual, 0);
     }
 
-    /// <summary>Updates the inertia, and returns the L1 norms of the residual and of its terms.</summary>
-    public (double Residual, double Terms) Survey() => (Residual.Sum(Math.Abs), problem.Survey(Unknowns, Inertia));
+    /// <summary>Updates the inertia, and returns the L1 norm of the residual's terms.</summary>
+    public double Survey() => problem.Survey(Unknowns, Inertia);
 }

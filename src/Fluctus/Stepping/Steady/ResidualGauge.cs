@@ -8,14 +8,14 @@ internal sealed class ResidualGauge
     private double? floor;
 
     /// <summary>Takes the L1 norms of each iterate in turn.</summary>
-    public double Read((double Residual, double Terms) norms)
+    public double Read(double residual, double terms)
     {
         // A state that grows without bound would seem to converge, so its terms count as larger only when the residual itself falls.
-        bool hasFallen = norms.Residual < 0.99 * lowest;
-        (lowest, size) = hasFallen ? norms : (lowest, Math.Min(size, norms.Terms));
+        bool hasFallen = residual < 0.99 * lowest;
+        (lowest, size) = hasFallen ? (residual, terms) : (lowest, Math.Min(size, terms));
 
         // A state that decays to zero would never converge, since its terms vanish with its residual.
-        floor ??= 1e-6 * norms.Terms;
-        return norms.Residual == 0 ? 0 : norms.Residual / Math.Max(size, floor.Value);
+        floor ??= 1e-6 * terms;
+        return residual == 0 ? 0 : residual / Math.Max(size, floor.Value);
     }
 }

@@ -6,6 +6,7 @@ namespace Fluctus.Stepping.Steady;
 /// <summary>
 /// Drives a state to a zero of the residual, in rounds: implicit steps while they make progress, then explicit marching for as long as waves
 /// need to cross the mesh a few times. A few rounds without progress are a stall. The state is loaded after every step.
+/// The first steps leave out the limiter: once a rough guess has set it off, its own errors can keep it on in a smooth flow.
 /// </summary>
 internal sealed class SteadySolver
 {
@@ -45,10 +46,11 @@ internal sealed class SteadySolver
         StepsAcross = (int)(5 * (scheme.Space.Degree + 1) * Math.Max(cellsAcross, 10));
         marchesLeft = IsImplicit ? 0 : MarchesPerRound;
 
-        problem.Pack(state, iterate.Trial);
-        iterate.Try();
-        iterate.Accept();
+        problem.Pack(state, best);
+        iterate.Reset(best, skipsLimiter: false);
         Observe();
+        if (IsImplicit && problem.HasLimiter && !iterate.Reset(best, skipsLimiter: true))
+            iterate.Reset(best, skipsLimiter: false);
     }
 
     /// <summary>The L1 norm of the state's residual, over that of its terms.</summary>
@@ -75,6 +77,14 @@ internal sealed class SteadySolver
     public void Step()
     {
         Steps++;
+        if (iterate.SkipsLimiter && TryImplicitStep())
+        {
+            ObserveUnlimited();
+            return;
+        }
+
+        if (iterate.SkipsLimiter)
+            BeginLimiting();
         if (IsMarching || !TryImplicitStep())
             March();
         Observe();
@@ -126,7 +136,7 @@ internal sealed class SteadySolver
 
     private void Observe()
     {
-        Residual = gauge.Read(iterate.Survey());
+        Residual = gauge.Read(iterate.ResidualL1, iterate.Survey());
         if (Residual < bestResidual || Steps == 0)
         {
             bestResidual = Residual;
@@ -136,6 +146,26 @@ internal sealed class SteadySolver
         if (Residual < Progress * milestone)
             (milestone, idle) = (Residual, default);
         Publish(iterate.Unknowns);
+    }
+
+    /// <summary>Judges a step by the full equations. If their residual stays while the other vanishes, the flow has a shock.</summary>
+    private void ObserveUnlimited()
+    {
+        double unlimited = iterate.ResidualL1;
+        iterate.Reset(iterate.Unknowns, skipsLimiter: false);
+        Observe();
+        if (unlimited < 1e-3 * iterate.ResidualL1)
+            BeginLimiting();
+        else
+            iterate.Reset(iterate.Unknowns, skipsLimiter: true);
+    }
+
+    private void BeginLimiting()
+    {
+        iterate.Reset(best, skipsLimiter: false);
+        iterate.Survey();
+        newton.Value.Restart();
+        idle = default;
     }
 
     private void Publish(double[] unknowns)
