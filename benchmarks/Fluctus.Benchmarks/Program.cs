@@ -3,6 +3,9 @@ using Fluctus.Benchmarks;
 (string Name, string Summary, Action<Selection> Run)[] benchmarks =
 [
     ("speed", "time per node and right-hand side for the Euler equations, on one thread", Speed.Run),
+    ("limiter", "what the limiter costs on a smooth flow", Limiting.OnSmoothFlow),
+    ("thacker", "a moving shoreline against its exact solution", Limiting.Thacker),
+    ("monai", "a laboratory tsunami against its gauges; takes the data's folder", Monai.Run),
     ("mass", "time and memory of the four inverse mass matrices, for 3D elasticity", MassCost.Run),
     ("projection", "errors of the four weighted projections", Projection.Run),
     ("orders", "orders of accuracy on curved cells of every shape, with and without a product", Orders.Run),

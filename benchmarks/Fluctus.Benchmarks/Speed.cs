@@ -5,7 +5,7 @@ internal static class Speed
 {
     private static readonly string[] Plain = ["scheme.flux=rusanov", "scheme.entropy=off", "scheme.limiter=false"];
 
-    private static readonly (string Element, int Dimension, string Cells)[] Meshes =
+    public static readonly (string Element, int Dimension, string Cells)[] Meshes =
     [
         ("quad", 2, "[96, 96]"), ("triangle", 2, "[86, 86]"), ("hexahedron", 3, "[12, 12, 12]"), ("tetrahedron", 3, "[11, 11, 11]"),
     ];
