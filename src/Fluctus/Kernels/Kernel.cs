@@ -41,8 +41,10 @@ internal sealed unsafe class Kernel
         Unsafe.SkipInit(out Views views);
         var all = (Rows*)&views;
         ArgumentOutOfRangeException.ThrowIfGreaterThan(arguments.Length + 2, MostPorts);
+
+        // The caller has just stored each view in two halves, and loading one whole would stall until both reach the cache.
         for (int i = 0; i < arguments.Length; i++)
-            all[i] = arguments[i];
+            all[i] = arguments[i].Every(1);
         all[arguments.Length] = nextToLast;
         all[arguments.Length + 1] = last;
         (body ?? Compile(arguments.Length + 2))(all, points);

@@ -65,6 +65,8 @@ internal sealed unsafe class KernelEmitter
             IEnumerable<int> read = nodes.Where(inputs.ContainsKey).Select(symbol => inputs[symbol].Port);
             foreach (int port in read.Union(writes.Select(write => write.Port)).Where(port => !ports[port].IsUniform))
             {
+                if (ports[port].IsStream)
+                    code.Prefetch(pointers[port], ports[port].Reads.Select(read => read.Row).Concat(ports[port].Writes.Select(write => write.Row)).Max() + 1);
                 code.Push(pointers[port]);
                 PushField(port, nameof(Rows.Stride));
                 code.IL.Emit(OpCodes.Add);
@@ -170,6 +172,21 @@ internal sealed unsafe class KernelEmitter
                 PushMask(node[i]);
             else
                 PushValue(node[i]);
+        }
+
+        if (node.Function == Logarithm.PowerOfTwo)
+        {
+            code.Constant(BitConverter.Int64BitsToDouble(Logarithm.ExponentBits));
+            code.Call("BitwiseAnd");
+            return;
+        }
+
+        if (node.Function == Logarithm.CountedExponent)
+        {
+            code.ShiftRight(52);
+            code.Constant(Logarithm.Counter);
+            code.Call("BitwiseOr");
+            return;
         }
 
         code.Call(node.Op switch

@@ -15,6 +15,7 @@ internal static class Lowering
     private static Expr Expand(Expr node, Expr[] a) => node.Op switch
     {
         Op.Field => a[0],
+        Op.Call when node.Function!.VectorMethod == "Log" && !a[0].IsConstant => Logarithm.Of(a[0]),
         Op.Power => Power(a[0], a[1]),
         Op.Divide when a[1].IsConstant => 1 / a[1] * a[0],
         Op.Multiply => Multiply(a[0], a[1]),
@@ -39,7 +40,7 @@ internal static class Lowering
         if (!exponent.IsConstant || Math.Abs(p) > LargestExpandedPower)
             return a.IsConstant && a.Value > 0 ? Exp(Math.Log(a.Value) * exponent) : GeneralPower.Of(a, exponent);
         if (!double.IsInteger(2 * p))
-            return Exp(p * Log(a));
+            return Exp(p * Logarithm.Of(a));
         return p < 0 ? 1 / Power(a, -p)
             : p == 0 ? 1
             : !double.IsInteger(p) ? Power(a, p - 0.5) * Sqrt(a)

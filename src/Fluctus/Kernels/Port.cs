@@ -8,6 +8,11 @@ namespace Fluctus.Kernels;
 /// <param name="IsUniform">The same at every point, so that what depends on it alone is computed once.</param>
 internal sealed record Port((int Row, Expr Symbol)[] Reads, (int Row, Expr Value)[] Writes, bool IsUniform = false)
 {
+    /// <summary>It runs through an array that is larger than the cache, so the kernel asks for what lies ahead.</summary>
+    public bool IsStream { get; private init; }
+
+    public Port AsStream => this with { IsStream = true };
+
     /// <summary>The same ports, writing other formulas in the same order.</summary>
     public static Port[] Writing(Port[] ports, Expr[] values)
     {

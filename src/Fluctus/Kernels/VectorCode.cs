@@ -105,6 +105,25 @@ internal sealed class VectorCode
             Call("Negate");
     }
 
+    /// <summary>Starts loading the rows that a stream will reach in about one batch's time.</summary>
+    public void Prefetch(LocalBuilder pointer, int rows)
+    {
+        const int CacheLine = 64;
+        for (int offset = 0; Sse.IsSupported && Ahead > 0 && offset < rows * RowBytes; offset += CacheLine)
+        {
+            Address(pointer, Ahead * RowBytes + offset);
+            IL.Emit(OpCodes.Call, typeof(Sse).GetMethod(nameof(Sse.Prefetch1))!);
+        }
+    }
+
+    private static readonly int Ahead = int.Parse(Environment.GetEnvironmentVariable("AHEAD") ?? "96");
+
+    public void ShiftRight(int bits)
+    {
+        IL.Emit(OpCodes.Ldc_I4, bits);
+        IL.Emit(OpCodes.Call, vector.GetMethod("op_UnsignedRightShift")!);
+    }
+
     /// <summary>Repeats the body as many times as the number on top of the stack.</summary>
     public void Repeat(Action body)
     {

@@ -49,7 +49,7 @@ internal sealed class PointData(Expr[] raw, int slots)
         if (stored.Length > 0)
             coefficients.Add((new Kernel(Port.In(raw), Port.Out(stored)), table, stored.Length));
         Expr[] read = [.. raw.Intersect(Graph.Walk(rest))];
-        return new DataKernel(new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read), Port.In(names)]), this, table);
+        return new DataKernel(new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read).AsStream, Port.In(names).AsStream]), this, table);
     }
 
     public void Fill(int slot, Rows values, int points)

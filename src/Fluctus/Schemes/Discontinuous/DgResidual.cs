@@ -70,7 +70,7 @@ internal sealed class DgResidual
         StatePair pair = Faces.Pair;
         Tensor through = Settings.Flux.Through(pair);
         faceFlux = Faces.Data.Compile(
-            Common.Clock, Port.In(Common.Weight), Port.In(pair.Inside), Port.In(pair.Outside), Port.Out(through * FaceSet.Area),
+            Common.Clock, Port.In(Common.Weight), Port.In(pair.Inside).AsStream, Port.In(pair.Outside), Port.Out(through * FaceSet.Area),
             Port.Add("faceSum", [.. correction?.FaceSums(Settings.Flux, pair, through) ?? []]), rider);
 
         Space.ForEachBatch(block => Rules[block.Index].Points, (batch, raw, points) =>

@@ -27,7 +27,7 @@ internal sealed class WeakForm : VolumeTerm
         Expr[] products = law.HasProducts ? [.. -law.ProductOf(k => Tensor.Vector(law.Width, j => Slope(k, j)))] : [];
         Expr[] outputs = [.. Enumerable.Range(0, d).SelectMany(r => Factoring.Contract(law.Flux, metrics.Row(r))), .. products];
         fluxWidth = outputs.Length;
-        fluxes = volume.Compile(Common.Clock, Port.In(law.State), Port.In(slope), Port.Out(outputs));
+        fluxes = volume.Compile(Common.Clock, Port.In(law.State).AsStream, Port.In(slope), Port.Out(outputs));
 
         slopes = [.. space.Blocks.Select(block => new BatchOperator(
             from r in Enumerable.Range(0, d)
