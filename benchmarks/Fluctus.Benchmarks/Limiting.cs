@@ -1,3 +1,5 @@
+using Fluctus.Cases;
+using Fluctus.Runs;
 using Fluctus.Symbolics;
 
 namespace Fluctus.Benchmarks;
@@ -19,15 +21,15 @@ internal static class Limiting
 
     public static void Thacker(Selection selection)
     {
-        Table.Head("elements", "L1 error over the volume", "top speed (exact 0.70)");
+        Table.Head("elements", "L1 error over the volume", "largest velocity component (exact 0.70)");
         foreach (string element in ((string[])["quad", "triangle"]).Where(selection.Has))
         {
-            Table.Row(Case.Solve("thacker", [$"mesh.element={element}"], simulation => (string[])
-            [
-                element,
-                $"{simulation.Errors()["h"].L1 * simulation.Space.Mesh.Measure / simulation.Integrate(Expr.Symbol("h")):0.0%}",
-                $"{simulation.Quantities.Ranges(simulation.Solution).Where(range => range.Name is "u" or "v").Max(range => Math.Max(-range.Min, range.Max)):0.00}",
-            ]));
+            CaseFile file = Case.Read("thacker", $"mesh.element={element}");
+            using Simulation simulation = file.Start();
+            simulation.AdvanceTo(file.End);
+            double error = simulation.Errors()["h"].L1 * file.Problem.Mesh.Measure / simulation.Integrate(Expr.Symbol("h"));
+            var velocities = simulation.Quantities.Ranges(simulation.Solution).Where(range => range.Name is "u" or "v");
+            Table.Row(element, $"{error:0.0%}", $"{velocities.Max(range => Math.Max(-range.Min, range.Max)):0.00}");
         }
     }
 }

@@ -123,8 +123,8 @@ internal sealed class RungeKutta
             Expr Mixed(Mix mix, int i) => mix.Of(isFirst ? 0 : current[i] - start[i], register[i], Common.Step * rate[i]);
             Expr Next(int i) =>
                 stage.Change.Change == 1 ? current[i] + Mixed(stage.Change with { Change = 0 }, i) : start[i] + Mixed(stage.Change, i);
-            return new Kernel(Common.Clock, Port.In(rate), Port.In(start), Port.In(current),
-                Port.Update(register, stage.Register is { } mix ? register.Select((_, i) => Mixed(mix, i)) : register),
+            return new Kernel(Common.Clock, Port.In(rate), Port.In(start).AsStream, Port.In(current),
+                Port.Update(register, stage.Register is { } mix ? register.Select((_, i) => Mixed(mix, i)) : register).AsStream,
                 Port.Out(rate.Select((_, i) => Next(i))));
         }
     }

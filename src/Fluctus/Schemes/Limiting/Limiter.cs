@@ -69,7 +69,7 @@ internal sealed class Limiter
         NumericalFlux own = dg.Settings.Flux;
         var flux = new NumericalFlux(law, own.Name == "central" ? "rusanov" : own.Name, own.Path) { IsForSubcells = true };
         Subcells = new SubcellSpace(law, dg);
-        sensor = new ShockSensor(law, dg);
+        sensor = new ShockSensor(model, dg);
         faces = new LimitedFaces(model, dg, Subcells, flux);
         volumes = new FiniteVolumes(model, dg, Subcells, flux);
         positivity = new Positivity(law, dg, Subcells, admissibility);

@@ -27,8 +27,9 @@ internal sealed class ShockSensor
     private readonly Kernel combineFaces;
     private readonly DataKernel decide;
 
-    public ShockSensor(BalanceLaw law, DgResidual dg)
+    public ShockSensor(Model model, DgResidual dg)
     {
+        BalanceLaw law = model.Law;
         Tensor sensors = Sensors(law, dg.Settings.Flux.Speeds);
         int count = sensors.Count;
         nothingYet = RowBuffer.Broadcast([.. Enumerable.Range(0, 3 * count).Select(row => new[] { row < count ? 0 : double.NegativeInfinity })]);
@@ -46,8 +47,11 @@ internal sealed class ShockSensor
         combineFaces = new Kernel(Port.In(Common.Weight), Port.In(sums), Port.Fold(
             "most", [.. sums.Select((sum, row) => row < count ? If(IsFinite(sum), sum / Common.Weight, double.MaxValue) : sum)], (a, b) => Max(b, a)));
 
-        Expr indicator = Max(sensors.Select((mean, s) =>
-            If(sums[s] > 0, sums[s] / (Max(sums[count + s], mean) + Max(sums[2 * count + s], -mean) + SizeShare * Abs(mean)), 0)).Select(ratio => If(ratio < 1, ratio, 1)));
+        // With a scalar's high gain, the subcells' own first-order jumps would keep α on in a smooth flow, but for its overall range.
+        double[] overall = law.Count == 1 ? InitialRanges(model, dg.Space, sensors) : new double[count];
+        Expr Range(int s) => Max(sums[count + s], sensors[s]) + Max(sums[2 * count + s], -sensors[s]);
+        Expr Ratio(int s) => If(sums[s] > 0, sums[s] / (Range(s) + SizeShare * (Abs(sensors[s]) + overall[s])), 0);
+        Expr indicator = Max(Enumerable.Range(0, count).Select(Ratio).Select(ratio => If(ratio < 1, ratio, 1)));
         Expr blend = Min((law.Count == 1 ? ScalarGain : Gain) * (indicator - Math.Min(0.1, 0.4 / Math.Pow(dg.Space.Degree, 3))), 1);
         decide = dg.Centre.Compile(Common.Clock, Port.In(law.State), Port.In(sums), Port.Out(If(blend < SmallestBlend, 0, blend)));
     }
@@ -71,6 +75,12 @@ internal sealed class ShockSensor
         nothingYet.Values.CopyTo(most.Span(nothingYet.Width));
         combineFaces.Run(work.Layout.Faces.Length, faceMeasures[work.Batch.Block.Index], sums, most);
         decide.Run(work.Batch.Number, 1, work.Clock, work.Mean, most, blend);
+    }
+
+    private static double[] InitialRanges(Model model, Space space, Tensor sensors)
+    {
+        Tensor initial = sensors.Substitute(model.Law.State, [.. model.Initial, .. model.Law.Fields]);
+        return [.. new Sampler(space, [], initial, space.Centre).Summarise(Solution.Empty(space)).Select(range => range.Max - range.Min)];
     }
 
     /// <summary>The positive quantities, or else the speeds along the axes. A scalar is watched itself: a speed may be even in it.</summary>
