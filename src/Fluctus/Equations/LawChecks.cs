@@ -30,17 +30,12 @@ internal sealed class LawChecks
         // A variable that keeps its sign is scaled; one that does not, or is zero, is shifted as well.
         static double Shift(double least, double most) => (least, most) is (0, 0) ? 1 : least * most > 0 ? 0 : most - least;
 
-        double[] Direction()
-        {
-            double[] normal = [.. law.Normal.Select(_ => random.NextDouble() - 0.5)];
-            return [.. normal.Select(component => component / Math.Sqrt(Matrix.Dot(normal, normal)))];
-        }
-
         // States ever nearer to the seed.
         IEnumerable<double[]> Scatter(double[] seed)
         {
             double[] steps = [.. shifts.Select((shift, i) => (random.NextDouble() - 0.5) * (Math.Abs(seed[i]) + shift))];
-            double[] normal = Direction();
+            double[] direction = [.. law.Normal.Select(_ => random.NextDouble() - 0.5)];
+            double[] normal = [.. direction.Select(component => component / Math.Sqrt(Matrix.Dot(direction, direction)))];
             for (double size = 0.4; size > 1e-9; size /= 2)
                 yield return [.. seed.Select((value, i) => value + size * steps.ElementAtOrDefault(i)), .. normal, 0];
         }
@@ -117,10 +112,11 @@ internal sealed class LawChecks
     /// <summary>A warning if a wave is faster than the bounds say.</summary>
     public string? DoubtAbout(WaveSpeeds bounds)
     {
-        var evaluate = new Interpreter(inputs, [bounds.Slowest, bounds.Fastest]);
-        foreach ((double[] sample, Complex[] speeds, _) in Speeds(samples))
+        int n = law.Count;
+        foreach ((double[] sample, double[] range, double[] entries) in
+            samples.Zip(AtSamples(Tensor.Vector(bounds.Slowest, bounds.Fastest)), AtSamples(law.DivideByWeight(law.NormalMatrix))))
         {
-            double[] range = evaluate.Evaluate(sample);
+            IEnumerable<Complex> speeds = entries.All(double.IsFinite) ? new Matrix(n, n, (i, j) => entries[i * n + j]).Eigenvalues() : [];
             double slack = 1e-5 * (Math.Abs(range[0]) + Math.Abs(range[1]));
             foreach (Complex speed in speeds.Where(speed => !(speed.Real >= range[0] - slack && speed.Real <= range[1] + slack)))
             {
@@ -130,16 +126,6 @@ internal sealed class LawChecks
         }
 
         return null;
-    }
-
-    private IEnumerable<(double[] Sample, Complex[] Speeds, double LargestEntry)> Speeds(double[][] states)
-    {
-        int n = law.Count;
-        var matrix = new Interpreter(inputs, law.DivideByWeight(law.NormalMatrix));
-        return from sample in states
-               let entries = matrix.Evaluate(sample)
-               where entries.All(double.IsFinite)
-               select (sample, new Matrix(n, n, (i, j) => entries[i * n + j]).Eigenvalues().ToArray(), entries.Max(Math.Abs));
     }
 
     private void RequireIdentity(Balance balance, int axis, string key)

@@ -16,7 +16,8 @@ internal static class InputChecks
     public static void RequireValidData(Model model, Space space, Func<Block, PointSet> points, bool allowsDryLand = false)
     {
         Demand[] weight = [.. WeightDemands(model.Law.Weight, "equations.pde")];
-        Require(space, points, [.. FieldDemands(model), .. weight, .. InitialDemands(model), .. DepthDemands(model, allowsDryLand), .. TermDemands(model)]);
+        Demand[] initial = [.. InitialDemands(model), .. DepthDemands(model, allowsDryLand)];
+        Require(space, points, [.. FieldDemands(model), .. weight, .. initial, .. TermDemands(model)]);
         RequireValidBoundaries(model, space);
     }
 

@@ -55,7 +55,7 @@ internal static class Printer
             Op.Multiply when node[0] == node[1] => (Squared(node[0]), Binding.Power),
             Op.Multiply when node[0].Op == Op.Multiply && node[0][1] == node[1] && NameOf(node[0]) is null =>
                 ($"{Part(node[0][0], Binding.Product)}*{Squared(node[1])}", Binding.Product),
-            Op.Multiply => Infix(node, "*", Binding.Product),
+            Op.Multiply => ($"{Part(node[0], Binding.Product)}*{Part(node[1], Binding.Product)}", Binding.Product),
             Op.Divide => Infix(node, "/", Binding.Product),
             Op.Power => Infix(node, "^", Binding.Power, chains: false),
             Op.Less => Infix(node, " < ", Binding.Comparison, chains: false),

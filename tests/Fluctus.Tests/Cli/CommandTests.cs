@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using Fluctus.Cli;
 using Fluctus.Equations.Systems;
@@ -106,13 +107,16 @@ public sealed class CommandTests : IDisposable
         Assert.Contains("u, order 3.0", XElement.Load(folder.PathOf("convergence.svg")).Elements().Select(element => element.Value));
     }
 
-    [Theory]
-    [InlineData("flux along y +hv\\*\\(hv/h\\) \\+ g\\*h\\^2/2")]
-    [InlineData("nonconservative +g\\*h\\*dy\\(b\\)")]
-    [InlineData("g = 9.81")]
-    [InlineData("elements +quad \\(240\\)")]
-    public void CheckShowsACaseInTheUsersOwnNames(string row) =>
-        Assert.Matches(row, CaseRun.Command("check", Repository.PathOf("examples/typed-shallow-water.toml")).Output);
+    [Fact]
+    public void CheckShowsACaseInTheUsersOwnNames()
+    {
+        string output = Regex.Replace(CaseRun.Command("check", Repository.PathOf("examples/typed-shallow-water.toml")).Output, " +", " ");
+
+        Assert.Contains("flux along y hv*hv/h + g*h^2/2", output);
+        Assert.Contains("nonconservative g*h*dy(b)", output);
+        Assert.Contains("g = 9.81", output);
+        Assert.Contains("elements quad (240)", output);
+    }
 
     [Theory]
     [MemberData(nameof(Systems))]
