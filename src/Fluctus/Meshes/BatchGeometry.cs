@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using Fluctus.Elements;
 using Fluctus.Kernels;
 using Fluctus.Symbolics;
-using static Fluctus.Symbolics.Maths;
 
 namespace Fluctus.Meshes;
 

@@ -29,7 +29,7 @@ internal static class Algebra
         // Taking the emptiest rows first keeps zeros from filling in.
         int[] order = [.. Enumerable.Range(0, n).OrderBy(i => matrix.Row(i).Count(entry => !entry.IsZero))];
         Tensor reordered = Tensor.Matrix(n, n, (i, j) => matrix[order[i], order[j]]);
-        (Expr[][] rows, Expr[] inversePivots) = Eliminate(reordered, [.. order.Select(i => right[i])], cutoff);
+        (Expr[][] rows, Expr[] inversePivots) = Eliminate(reordered, Tensor.Vector(n, i => right[order[i]]), cutoff);
         var solution = new Expr[n];
         for (int i = n - 1; i >= 0; i--)
             solution[i] = (rows[i][n] - Sum(n - 1 - i, j => rows[i][i + 1 + j] * solution[i + 1 + j])) * inversePivots[i];
@@ -64,7 +64,7 @@ internal static class Algebra
     public static Expr[] Pivots(Tensor matrix) =>
         [.. Eliminate(matrix, Tensor.Vector(matrix.RowCount, _ => 0), 0).Rows.Select((row, i) => row[i])];
 
-    private static (Expr[][] Rows, Expr[] InversePivots) Eliminate(Tensor matrix, IReadOnlyList<Expr> right, double cutoff)
+    private static (Expr[][] Rows, Expr[] InversePivots) Eliminate(Tensor matrix, Tensor right, double cutoff)
     {
         int n = right.Count;
         Expr[][] rows = [.. Enumerable.Range(0, n).Select(i => (Expr[])[.. matrix.Row(i), right[i]])];

@@ -13,6 +13,9 @@ public class KernelTests
 
     public static TheoryData<int> Widths => [2, 4, 8];
 
+    /// <summary>A chain of 700 is too long for one method.</summary>
+    public static TheoryData<int, int> WidthsAndLengths => new() { { 2, 1 }, { 4, 1 }, { 8, 1 }, { 2, 700 }, { 4, 700 }, { 8, 700 } };
+
     [Theory]
     [MemberData(nameof(Widths))]
     public void AgreesWithTheInterpreter(int lanes) =>
@@ -31,40 +34,40 @@ public class KernelTests
     });
 
     [Theory]
-    [MemberData(nameof(Widths))]
-    public void WritesInPlaceSeeTheValuesFromBefore(int lanes)
+    [MemberData(nameof(WidthsAndLengths))]
+    public void WritesInPlaceSeeTheValuesFromBefore(int lanes, int length)
     {
-        foreach (int turns in (int[])[1, 700])
+        (Table state, Table before) = (Table.Random(lanes), Table.Random(lanes));
+
+        new Kernel(lanes, [Port.Update([X, Y], [Chain(X, Y, length), X])]).Run(PointCount, state.Rows);
+
+        foreach ((int point, int lane) in state.Places)
         {
-            (Table state, Table before) = (Table.Random(lanes), Table.Random(lanes));
-            Expr chain = Enumerable.Range(0, turns).Aggregate(X, (value, _) => Cos(value) / 2 + Y);
-
-            new Kernel(lanes, [Port.Update([X, Y], [chain, X])]).Run(PointCount, state.Rows);
-
-            foreach ((int point, int lane) in state.Places)
-            {
-                (double x, double y) = (before[point, 0, lane], before[point, 1, lane]);
-                Assert.Equal(Enumerable.Range(0, turns).Aggregate(x, (value, _) => Math.Cos(value) / 2 + y), state[point, 0, lane], 1e-12);
-                Assert.Equal(x, state[point, 1, lane]);
-            }
+            Assert.Equal(Chain(before[point, 0, lane], before[point, 1, lane], length), state[point, 0, lane], 1e-12);
+            Assert.Equal(before[point, 0, lane], state[point, 1, lane]);
         }
     }
 
     [Theory]
-    [MemberData(nameof(Widths))]
-    public void SumsOverPointsWithAUniformFactor(int lanes)
+    [MemberData(nameof(WidthsAndLengths))]
+    public void SumsOverPointsWithAUniformValue(int lanes, int length)
     {
         (Table values, Table total) = (Table.Random(lanes), new Table(lanes, 1));
 
-        new Kernel(lanes, [Port.Uniform(T), Port.In(X, Y), Port.Add("total", Exp(T) * Y)])
-            .Run(PointCount, values.Rows.Fixed, values.Rows, total.Rows.Fixed);
+        new Kernel(lanes, [Port.Uniform(T), Port.In(X, Y), Port.Add("total", Exp(T) * Chain(X, Y, length))])
+            .Run(PointCount, values.Rows, values.Rows, total.Rows.Fixed);
 
         for (int lane = 0; lane < lanes; lane++)
         {
-            double sum = Enumerable.Range(0, PointCount).Sum(point => values[point, 1, lane]);
-            Assert.Equal(Math.Exp(values[0, 0, lane]) * sum, total[0, 0, lane], 1e-13);
+            double sum = Enumerable.Range(0, PointCount).Sum(point => Chain(values[point, 0, lane], values[point, 1, lane], length));
+            Assert.Equal(Math.Exp(values[0, 0, lane]) * sum, total[0, 0, lane], 1e-12);
         }
     }
+
+    private static Expr Chain(Expr x, Expr y, int length) => Enumerable.Range(0, length).Aggregate(x, (value, _) => Cos(value) / 2 + y);
+
+    private static double Chain(double x, double y, int length) =>
+        Enumerable.Range(0, length).Aggregate(x, (value, _) => Math.Cos(value) / 2 + y);
 
     private static void AssertAgreement(int lanes, Expr[] formulas)
     {
