@@ -46,7 +46,7 @@ public sealed class CaseFile
         EquationSystem system = new SystemReader(root, scope, data).Read();
         var settings = new SettingsReader(root, scope);
         (Scheme, Stepping, Plan) = (SchemeReader.Read(root.Table("scheme"), scope), settings.Stepping(), settings.Plan());
-        Problem problem = new ProblemReader(root, scope, data, series).Read(system, meshReader.Read(scope, Scheme.Degree ?? 3));
+        Problem problem = new ProblemReader(root, scope, data, series).Read(system, meshReader.Read(scope, Scheme.DegreeInForce));
         system = system with { Quantities = ReadQuantities(system) };
 
         // A series that nothing uses is checked too.

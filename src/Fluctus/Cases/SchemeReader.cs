@@ -9,18 +9,14 @@ internal static class SchemeReader
     public static Scheme Read(Setting scheme, CaseScope scope)
     {
         scheme.AllowOnly("method", "degree", "basis", "flux", "quadrature", "volume", "entropy", "relations", "mass", "jump", "streamline", "limiter");
-        scheme["method"]?.Choice("dg", "galerkin", "rd", "fv");
-        SettingsReader.RefuseUnavailable(scheme, "method", "continuous schemes", "dg");
-        SettingsReader.RefuseUnavailable(scheme, "basis", "continuous schemes");
-        SettingsReader.RefuseUnavailable(scheme, "jump", "continuous schemes", 0.0);
-        SettingsReader.RefuseUnavailable(scheme, "streamline", "continuous schemes", 0.0);
-
         Setting? quadrature = scheme["quadrature"];
         if (quadrature?.IsTable == true)
             quadrature.AllowOnly("volume", "face");
         int? Degree(string part) => (quadrature is null || quadrature.IsText ? null : quadrature.IsTable ? quadrature[part] : quadrature) is { } given ? scope.Integer(given, 0) : null;
         return new Scheme
         {
+            Method = scheme["method"]?.Choice<SchemeMethod>() ?? default,
+            Basis = scheme["basis"]?.Choice<ContinuousBasis>(),
             Degree = scheme["degree"] is { } degree ? scope.Integer(degree, 0, DgSettings.MaxDegree) : null,
             Flux = scheme["flux"]?.Text,
             Quadrature = (Degree("volume"), Degree("face")),
@@ -30,6 +26,8 @@ internal static class SchemeReader
             Relations = scheme["relations"] is { } names ? [.. (names.IsText ? [names] : names.Items).Select(name => name.Text)] : [],
             Mass = scheme["mass"]?.Choice<MassInverse>(),
             Limiter = scheme["limiter"]?.Flag,
+            Jump = scheme["jump"] is { } jump ? scope.Number(jump) : null,
+            Streamline = scheme["streamline"] is { } streamline ? scope.Number(streamline) : null,
         };
     }
 }

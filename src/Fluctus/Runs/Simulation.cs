@@ -159,6 +159,7 @@ public sealed class Simulation : IDisposable
             throw new InvalidOperationException("Steps in time cannot follow a steady solve. Make a new simulation for them.");
         if (!(until > Time) || double.IsInfinity(until))
             throw new ArgumentOutOfRangeException(nameof(until), until, "The time must be finite, and later than the current one.");
+        Discretisation.RequireTimeStepping();
         int found = Array.BinarySearch(corners, Time + 1e-12 * until);
         int next = found < 0 ? ~found : found + 1;
         bool mustLook = Discretisation.Model.DependsOnTime || double.IsInfinity(Stepper.StableStep);

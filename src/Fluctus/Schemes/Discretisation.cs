@@ -101,6 +101,11 @@ internal abstract class Discretisation(Model model, Space space)
     /// <summary>The weighted sum of the entropy's rates over the stages that tracked it.</summary>
     public abstract double EntropyGain { get; }
 
+    /// <summary>Refuses settings that suit only a steady run.</summary>
+    public virtual void RequireTimeStepping()
+    {
+    }
+
     public abstract RowBuffer InitialState();
 
     /// <summary>Makes a state the one that the next stage starts from. <paramref name="isWary"/> asks for every safeguard.</summary>
@@ -125,6 +130,9 @@ internal abstract class Discretisation(Model model, Space space)
     public abstract Solution View(RowBuffer state, double time);
 
     public abstract Violation? FindViolation(RowBuffer state);
+
+    /// <summary>The state must be the one last loaded or written.</summary>
+    public virtual NodalResiduals Residuals(RowBuffer state, double time) => throw new NotSupportedException();
 
     /// <summary>The steady equations, with the fields of <paramref name="state"/>. Using them may change what is loaded.</summary>
     public virtual ISteadyProblem AsSteadyProblem(RowBuffer state) => throw new NotSupportedException();

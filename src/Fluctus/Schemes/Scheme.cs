@@ -3,8 +3,14 @@ namespace Fluctus.Schemes;
 /// <summary>How space is discretised. Every setting has a default that suits most problems.</summary>
 public sealed record Scheme
 {
-    /// <summary>The degree of the polynomials on each element, 0 to 8; by default 3.</summary>
+    /// <summary>The family of schemes.</summary>
+    public SchemeMethod Method { get; init; }
+
+    /// <summary>Of the polynomials on each element. DG: 0 to 8, by default 3. Galerkin and RD: 1 to 3, by default 2. FV: 1.</summary>
     public int? Degree { get; init; }
+
+    /// <summary>For the continuous methods; by default <see cref="ContinuousBasis.Bezier"/>.</summary>
+    public ContinuousBasis? Basis { get; init; }
 
     /// <summary><c>rusanov</c>, <c>hll</c>, <c>central</c>, <c>upwind</c> or one that a built-in system adds; by default the system's best.</summary>
     public string? Flux { get; init; }
@@ -24,11 +30,45 @@ public sealed record Scheme
     /// <summary>The names of the system's further relations to enforce.</summary>
     public IReadOnlyList<string> Relations { get; init; } = [];
 
-    /// <summary>By default <see cref="MassInverse.Conservative"/>.</summary>
+    /// <summary>By default <see cref="MassInverse.Conservative"/> for DG, lumped for FV, and else exact.</summary>
     public MassInverse? Mass { get; init; }
 
     /// <summary>Shock capturing and positivity; by default on for nonlinear systems.</summary>
     public bool? Limiter { get; init; }
+
+    /// <summary>The strength of a continuous method's penalty on jumps of the gradient; by default 0.01 for Galerkin and 0.1 for RD.</summary>
+    public double? Jump { get; init; }
+
+    /// <summary>The strength of a continuous method's streamline term, which makes Galerkin SUPG; by default 0.</summary>
+    public double? Streamline { get; init; }
+
+    internal int DegreeInForce => Degree ?? Method switch { SchemeMethod.Dg => 3, SchemeMethod.Fv => 1, _ => 2 };
+}
+
+/// <summary>The families of schemes. All but DG are continuous, and work on lines, triangles and tetrahedra.</summary>
+public enum SchemeMethod
+{
+    /// <summary>Discontinuous Galerkin.</summary>
+    Dg,
+
+    /// <summary>Continuous Galerkin, for smooth flows.</summary>
+    Galerkin,
+
+    /// <summary>Limited residual distribution, for flows with shocks.</summary>
+    Rd,
+
+    /// <summary>First-order finite volumes on median dual cells.</summary>
+    Fv,
+}
+
+/// <summary>The bases of the continuous methods.</summary>
+public enum ContinuousBasis
+{
+    /// <summary>Bernstein's polynomials, which are positive.</summary>
+    Bezier,
+
+    /// <summary>Values at equispaced nodes.</summary>
+    Lagrange,
 }
 
 /// <summary>The nodes of lines, quads and hexahedra at which integrals are taken.</summary>
@@ -70,7 +110,7 @@ public enum MassInverse
     /// <summary>Weight-adjusted, made both conservative and symmetric.</summary>
     Conservative,
 
-    /// <summary>A dense inverse for each element.</summary>
+    /// <summary>A dense inverse for each element; for a continuous method, the consistent mass.</summary>
     Exact,
 
     /// <summary>Symmetric, but conservative only to the order of the scheme.</summary>
@@ -78,4 +118,7 @@ public enum MassInverse
 
     /// <summary>Weight-adjusted plus the constant that restores the integral: conservative, but not energy stable.</summary>
     MeanCorrected,
+
+    /// <summary>Diagonal, for the continuous methods: cheap, and at most of second order.</summary>
+    Lumped,
 }

@@ -16,7 +16,8 @@ internal sealed class Boundaries
     private readonly PointData[] data;
     private readonly Kernel addOutflow;
 
-    public Boundaries(Model model, Space space, FaceSet faces, NumericalFlux flux)
+    /// <summary>Without <paramref name="usesMeans"/>, the trace stands in for the element's mean.</summary>
+    public Boundaries(Model model, Space space, FaceSet faces, NumericalFlux flux, bool usesMeans = true)
     {
         this.faces = faces;
         (BalanceLaw law, Topology topology) = (model.Law, space.Topology);
@@ -33,6 +34,7 @@ internal sealed class Boundaries
             var own = found.Where(patch => patch.side == side).ToArray();
             double Measure() => topology.BoundaryFaces().Where(face => SideOf(face.Cell, face.Face) == side).Sum(face => topology.Cells[face.Cell].FaceMeasure(face.Face));
             Expr[] outside = OutsideState.Of(law, flux, (side, condition, Measure), model.Exact);
+            outside = usesMeans ? outside : outside.Replace(OutsideState.ElementMean(law), law.State);
             outside = Shoreline.Of(law)?.Regular(outside) ?? outside;
             var table = new PointData(faces.Raw, own.Length);
             DataKernel kernel = table.Compile(Common.Clock, Port.In(Common.Mask), Port.In(law.State), Port.In(OutsideState.ElementMean(law)),

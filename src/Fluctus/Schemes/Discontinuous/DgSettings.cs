@@ -46,6 +46,8 @@ internal sealed class DgSettings
 
     public int VolumeDegree { get; }
 
+    public int FaceDegree => faceDegree;
+
     public bool IsLobatto { get; }
 
     public bool IsSplit { get; }

@@ -58,8 +58,8 @@ internal sealed class Sources
         add.Run(work.Nodes, work.Clock, work.Batch.Block.NodeWeights, share, extra, work.Load, gains);
     }
 
-    /// <summary>Adds their rate to a load that is already a rate, so that no limiter can blend them away.</summary>
-    public void AddPoints(in BatchWork work, Mass.InverseMass mass, Rows gains)
+    /// <summary>Adds their rate to a load that is already a rate, so that no limiter can blend them away; with no mass, their load.</summary>
+    public void AddPoints(in BatchWork work, Mass.InverseMass? mass, Rows gains)
     {
         using Scratch scratch = work.Scratch.Inner();
         Rows extra = scratch.Totals(work.Nodes * count).WithWidth(count);
@@ -74,7 +74,7 @@ internal sealed class Sources
             }
         }
 
-        mass.Apply(work.Batch, extra);
+        mass?.Apply(work.Batch, extra);
         add.Run(work.Nodes, work.Clock, work.Batch.Block.NodeWeights, scratch.Totals(1), extra, work.Load, gains);
     }
 }

@@ -69,7 +69,7 @@ internal sealed class StepBound
     }
 
     /// <summary>A source that rotates has complex eigenvalues, for which one trace can vanish and steps reach less far.</summary>
-    private static Expr Stiffness(Tensor jacobian) => jacobian.RowCount == 1 ? Maths.Abs(jacobian[0])
+    public static Expr Stiffness(Tensor jacobian) => jacobian.RowCount == 1 ? Maths.Abs(jacobian[0])
         : 1.25 * Maths.Max(Algebra.SpectralBound(jacobian), Maths.Sqrt(Maths.Abs(Algebra.Inner(jacobian, jacobian.Transposed))));
 
     /// <summary>Per face, for the worst case: a needle, on which two faces of a factor carry all the flux.</summary>

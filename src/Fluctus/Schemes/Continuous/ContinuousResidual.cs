@@ -1,0 +1,215 @@
+using Fluctus.Kernels;
+using Fluctus.Schemes.Discontinuous;
+
+namespace Fluctus.Schemes.Continuous;
+
+/// <summary>
+/// Finds each element's loads <c>-Φσ</c>: Galerkin's or the limited ones, then the correction, then the filters. A run in time goes on to
+/// the rate. The streamline term and the limiter need <c>∂t q</c> for their order, so there they follow as corrections of Galerkin's rate.
+/// </summary>
+internal sealed class ContinuousResidual
+{
+    private readonly ContinuousSpace space;
+    private readonly GalerkinTerms galerkin;
+    private readonly ElementSpeeds speeds;
+    private readonly ResidualLimiter? limiter;
+    private readonly NodalCorrection? correction;
+    private readonly JumpFilter? jump;
+    private readonly StreamlineFilter? streamline;
+    private readonly MassSolver? solver;
+    private readonly RowBuffer? unlimited;
+    private readonly RowBuffer increment;
+    private readonly RowBuffer bounds;
+    private readonly Kernel addIncrement;
+    private readonly Action<int> sweepSlopes;
+    private readonly Action<int> sweepElements;
+    private readonly Action<int> sweepStreamline;
+    private readonly Action<int> sweepLimiter;
+    private readonly Action<int> sweepIncrement;
+
+    // The arguments of the sweeps in progress.
+    private StageJob? job;
+    private Form form;
+
+    /// <summary>Others may compile kernels against the space's data until <see cref="Fill"/> is called.</summary>
+    public ContinuousResidual(Model model, ContinuousSpace space)
+    {
+        (this.space, ContinuousSettings settings, SharedNodes nodes, int n) = (space, space.Settings, space.Nodes, space.Law.Count);
+        (galerkin, speeds) = (new GalerkinTerms(model, space), new ElementSpeeds(model, space));
+        solver = settings.IsLumped ? null : new MassSolver(space.Mass, tolerance: 1e-14);
+        limiter = settings.Method == SchemeMethod.Rd ? new ResidualLimiter(space, speeds) : null;
+        correction = settings.Shared.Enforced.Length > 0 ? new NodalCorrection(space, solver) : null;
+        jump = settings.Jump > 0 ? new JumpFilter(space) : null;
+        streamline = settings.Streamline > 0 ? new StreamlineFilter(model, space, speeds) : null;
+        (Loads, Rate, increment, bounds) = (nodes.NewLocal(n), nodes.NewShared(n), nodes.NewShared(n), new(space.Space.Batches.Length, 1));
+        Sources = galerkin.HasSources ? nodes.NewLocal(n) : null;
+        unlimited = limiter is not null && solver is not null && space.Basis.CanLump ? nodes.NewLocal(n) : null;
+        Gains = new Tally(space.Space, n + 1);
+
+        addIncrement = new Kernel(Port.In(space.Law.Variables), Port.Add("sum", space.Law.Variables));
+        (sweepSlopes, sweepElements) = (space.Space.Sweep(StoreSlopes), space.Space.Sweep(Distribute));
+        (sweepStreamline, sweepLimiter) = (space.Space.Sweep(FilterInTime), space.Space.Sweep(LimitInTime));
+        sweepIncrement = nodes.Sweep(piece => addIncrement.Run(piece.Count, piece.Of(increment), piece.Of(Rate)));
+    }
+
+    /// <summary>Which residual is wanted.</summary>
+    public enum Form
+    {
+        /// <summary>Without any time derivative.</summary>
+        Steady,
+
+        InTime,
+
+        /// <summary>Of first order and with lumped mass, which keeps what is positive so.</summary>
+        Wary,
+    }
+
+    /// <summary>Local.</summary>
+    public RowBuffer Loads { get; }
+
+    /// <summary>Local: the sources' part of the loads, if there are any.</summary>
+    public RowBuffer? Sources { get; }
+
+    /// <summary>Local. If set, it receives <c>-∮ φσ f̂</c>.</summary>
+    public RowBuffer? Inflows { get; set; }
+
+    /// <summary>Shared.</summary>
+    public RowBuffer Rate { get; }
+
+    /// <summary>What boundaries and sources add to each row, and then a row for the entropy.</summary>
+    public Tally Gains { get; }
+
+    public GalerkinTerms Galerkin => galerkin;
+
+    public long Bytes => space.Bytes + galerkin.Bytes + Loads.Bytes + 2 * Rate.Bytes + (Sources?.Bytes ?? 0) + (unlimited?.Bytes ?? 0)
+        + (solver?.Bytes ?? 0) + (correction?.Bytes ?? 0) + (jump?.Bytes ?? 0);
+
+    private bool DefersLimiter => unlimited is not null && form == Form.InTime;
+
+    public void Fill()
+    {
+        space.Fill();
+        galerkin.Fill();
+    }
+
+    /// <summary>Each element's bound on the spectral radius, from the last job that asked for it.</summary>
+    public Rows BoundOf(Batch batch) => bounds.Rows.At(batch.Number);
+
+    public void FindLoads(StageJob stage, Form wanted)
+    {
+        (job, form) = (stage, wanted);
+        galerkin.SetTime(stage.Time);
+        if (form != Form.Wary)
+            correction?.Prepare(stage.Current, form == Form.Steady);
+        if (form != Form.Wary && jump is not null)
+            space.Space.Run(sweepSlopes);
+        space.Space.Run(sweepElements);
+    }
+
+    public void FindRate(StageJob stage, Form wanted)
+    {
+        FindLoads(stage, wanted);
+        Invert(Loads, Rate);
+        if (streamline is not null && form == Form.InTime)
+        {
+            space.Space.Run(sweepStreamline);
+            Invert(Loads, increment);
+            space.Space.Run(sweepIncrement);
+        }
+
+        if (!DefersLimiter)
+            return;
+        space.Space.Run(sweepLimiter);
+        space.Mass.Spread(Loads, increment);
+        space.Space.Run(sweepIncrement);
+    }
+
+    /// <summary>Takes the sources' part out of the rate.</summary>
+    public void DropSources()
+    {
+        if (Sources is null)
+            return;
+        Invert(Sources, increment);
+        foreach (ref double entry in increment.Values)
+            entry = -entry;
+        space.Space.Run(sweepIncrement);
+    }
+
+    private void Invert(RowBuffer loads, RowBuffer result)
+    {
+        space.Mass.Spread(loads, result);
+        if (form != Form.Wary)
+            solver?.Solve(loads, result);
+    }
+
+    private void StoreSlopes(Batch batch)
+    {
+        using Scratch scratch = Scratch.Open();
+        jump!.Trace(batch, space.Nodes.Gather(batch, job!.Current, scratch), correction?.FirstTest(batch, scratch) ?? default);
+    }
+
+    private void Distribute(Batch batch)
+    {
+        using Scratch scratch = Scratch.Open();
+        (Rows state, Rows load, Rows gains) = (space.Nodes.Gather(batch, job!.Current, scratch), batch.Of(Loads), Gains.Of(batch));
+        (Rows jumpBound, bool needsBound) = (scratch.Totals(1), job.Surveys && job.NeedsStepBound);
+        BatchWork work = galerkin.Begin(batch, job.Clock, state, scratch, out Rows sums);
+        galerkin.Transport(work, state, load);
+        if (Sources is not null)
+        {
+            galerkin.Source(work, batch.Of(Sources), gains);
+            space.Add(batch.Of(Sources), load);
+        }
+
+        if (needsBound || limiter is not null || streamline is not null)
+            speeds.Measure(batch, job.Clock, state);
+        if (DefersLimiter)
+            space.Copy(load, batch.Of(unlimited!));
+        else
+            limiter?.Apply(batch, state, load, load, form == Form.Wary);
+
+        Rows boundarySpeed = galerkin.AddBoundary(work, sums, load, gains);
+        if (correction is not null && form != Form.Wary)
+            Correct(batch, state, sums, load);
+        jump?.Add(work, form == Form.Wary ? scratch.Take(space.Count, space.Law.Count) : load, jumpBound);
+        if (form == Form.Steady)
+            streamline?.Add(batch, job.Clock, state, null, load);
+        if (needsBound)
+            speeds.Bound(batch, boundarySpeed, jumpBound, BoundOf(batch));
+        if (Inflows is not null)
+            galerkin.Lift(work.Losses, batch.Of(Inflows));
+    }
+
+    /// <summary>Sources may change the entropy, so the correction does not see them.</summary>
+    private void Correct(Batch batch, Rows state, Rows sums, Rows load)
+    {
+        if (Sources is not null)
+            space.Subtract(batch.Of(Sources), load);
+        correction!.Apply(batch, state, sums, load);
+        if (Sources is not null)
+            space.Add(batch.Of(Sources), load);
+    }
+
+    private void FilterInTime(Batch batch)
+    {
+        using Scratch scratch = Scratch.Open();
+        batch.Of(Loads).Span(space.Count * space.Law.Count).Clear();
+        streamline!.Add(batch, job!.Clock, space.Nodes.Gather(batch, job.Current, scratch), space.Nodes.Gather(batch, Rate, scratch), batch.Of(Loads));
+    }
+
+    // The space-time residuals are H = Galerkin + M_K ∂t q and L = Galerkin + C_K ∂t q. The rate has balanced H; it lacks limited - H.
+    private void LimitInTime(Batch batch)
+    {
+        using Scratch scratch = Scratch.Open();
+        (Rows state, Rows rate) = (space.Nodes.Gather(batch, job!.Current, scratch), space.Nodes.Gather(batch, Rate, scratch));
+        (Rows high, Rows low, Rows inertia) = (batch.Of(unlimited!), batch.Of(Loads), scratch.Take(space.Count, space.Law.Count));
+        space.Copy(high, low);
+        space.Mass.Consistent(batch, rate, inertia);
+        space.Subtract(inertia, high);
+        space.Mass.Lumped(batch, rate, inertia);
+        space.Subtract(inertia, low);
+        limiter!.Apply(batch, state, high, low, isWary: false);
+        space.Subtract(high, low);
+        correction?.ApplyToAddition(batch, state, low);
+    }
+}

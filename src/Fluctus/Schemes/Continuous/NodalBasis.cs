@@ -1,0 +1,91 @@
+using Fluctus.Elements;
+using Fluctus.Kernels;
+
+namespace Fluctus.Schemes.Continuous;
+
+/// <summary>
+/// Polynomials on a simplex with one function for each point of the lattice. Only the functions of a face's own points are not zero
+/// on it, so elements that share those coefficients join continuously. The functions sum to 1.
+/// </summary>
+internal sealed class NodalBasis
+{
+    private readonly Basis modes;
+
+    public NodalBasis(Basis modes, ContinuousBasis kind)
+    {
+        (this.modes, Lattice) = (modes, PointSet.Equispaced(modes.Shape, modes.Degree));
+        int[][] lattice = Shape.Lattice(modes.Degree);
+        ToValues = kind == ContinuousBasis.Lagrange ? Matrix.Identity(Count)
+            : new Matrix(Count, Count, (point, i) => Bernstein(lattice[i], Lattice.Points[point])).Cleaned();
+        ToModes = (modes.Evaluation(Lattice)[0].Inverse() * ToValues).Cleaned();
+        FromLoads = new Matrix(Count, Count, (i, mode) => ToModes[mode, i] * modes.Mass[mode]);
+        Mass = FromLoads * ToModes;
+        double[] integrals = FromLoads * modes.One;
+        CanLump = integrals.Min() > 1e-10;
+        Shares = [.. integrals.Select(integral => CanLump ? integral / Shape.Measure : 1.0 / Count)];
+    }
+
+    public Shape Shape => modes.Shape;
+
+    public int Count => modes.Count;
+
+    public PointSet Lattice { get; }
+
+    /// <summary>From coefficients to values at the lattice.</summary>
+    public Matrix ToValues { get; }
+
+    /// <summary>From coefficients to those of the orthogonal basis.</summary>
+    public Matrix ToModes { get; }
+
+    /// <summary>From <c>M⁻¹ ∫ g φ</c> in the orthogonal basis to <c>∫ g φ</c> in this one.</summary>
+    public Matrix FromLoads { get; }
+
+    /// <summary>On the reference element.</summary>
+    public Matrix Mass { get; }
+
+    /// <summary>Every function has a positive integral. Lagrange's of degree 2 have none at a triangle's vertices.</summary>
+    public bool CanLump { get; }
+
+    /// <summary>Each node's part of the element: its function's integral, or an equal part if that cannot serve.</summary>
+    public double[] Shares { get; }
+
+    /// <summary>
+    /// The corners of the set of reference velocities whose product with each face's normal is at most 1 in size.
+    /// What is convex in the velocity is largest at one of them.
+    /// </summary>
+    public IEnumerable<int[]> ExtremeVelocities => Enumerable.Range(0, Shape.Dimension)
+        .Aggregate((IEnumerable<int[]>)[[]], (all, _) => all.SelectMany(start => Enumerable.Range(-1, 3).Select(k => (int[])[.. start, k])))
+        .Where(velocity => Math.Abs(velocity.Sum()) <= 1);
+
+    /// <summary>From coefficients to values at the points, or to slopes along a reference axis.</summary>
+    public Matrix Values(PointSet points, int axis = -1) => (modes.Evaluation(points, axis)[0] * ToModes).Cleaned();
+
+    /// <summary>From values g at the points to <c>∫ g φ</c>, or to <c>∫ g ∂φ</c> along a reference axis.</summary>
+    public Matrix Test(PointSet points, int axis = -1)
+    {
+        Matrix values = Values(points, axis);
+        return new Matrix(Count, points.Count, (i, point) => values[point, i] * points.Weights[point]);
+    }
+
+    /// <summary>From coefficients to the slopes at the points, with the axes side by side.</summary>
+    public BatchOperator Slopes(PointSet points, int width) => new(
+        Enumerable.Range(0, Shape.Dimension).Select(r =>
+            new OperatorTerm(new(0, width), [Values(points, r)], new(1, Shape.Dimension * width, r * width))),
+        width);
+
+    /// <summary>Adds <c>Σr ∫ g_r ∂φ/∂ξ_r</c> to a load, from values laid out as <see cref="Slopes"/> lays them.</summary>
+    public BatchOperator TestSlopes(PointSet points, int width) => new(
+        Enumerable.Range(0, Shape.Dimension).Select(r =>
+            new OperatorTerm(new(0, Shape.Dimension * width, r * width), [Test(points, r)], new(1, width))),
+        width,
+        adds: true);
+
+    private double Bernstein(int[] index, double[] point)
+    {
+        int[] powers = [modes.Degree - index.Sum(), .. index];
+        return powers.Zip(Shape.Barycentric(point, 0))
+            .Aggregate(Factorial(modes.Degree), (product, term) => product * Math.Pow(term.Second, term.First) / Factorial(term.First));
+
+        static double Factorial(int n) => n < 2 ? 1 : n * Factorial(n - 1);
+    }
+}

@@ -1,0 +1,124 @@
+using Fluctus.Elements;
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Meshes;
+using Fluctus.Schemes.Corrections;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Schemes.Continuous;
+
+/// <summary>
+/// Supplies the entropy correction with a continuous scheme's test vectors. A steady run takes the interpolant of v. A run in time takes
+/// <c>ṽ = B ∫ (∂U/∂q) φ</c> with the inverse mass B that the load will meet, so that <c>-ṽ·Φ</c> is exactly the rate of ∫U.
+/// </summary>
+internal sealed class NodalCorrection
+{
+    private readonly ContinuousSpace space;
+    private readonly MassSolver? solver;
+    private readonly EntropyCorrection correction;
+    private readonly Part[] parts;
+    private readonly Batch[] evenlyWeighted;
+    private readonly BatchOperator fromValues;
+    private readonly BatchOperator atPoints;
+    private readonly BatchOperator test;
+    private readonly Kernel copy;
+    private readonly Action<int> sweepInterpolants;
+    private readonly Action<int> sweepGradients;
+    private RowBuffer? state;
+
+    /// <summary>Without a <paramref name="solver"/>, the mass is lumped.</summary>
+    public NodalCorrection(ContinuousSpace space, MassSolver? solver)
+    {
+        (this.space, this.solver, BalanceLaw law, SharedNodes nodes) = (space, solver, space.Law, space.Nodes);
+        correction = new EntropyCorrection(law, space.Settings.Shared.Enforced, space.Settings.Shared.Entropy, space.Centre);
+        Expr jacobian = new GeometrySymbols(law.Dimension).Jacobian;
+        parts = [.. correction.Balances.Select(balance => new Part(
+            space.Lattice.Compile(Port.In(law.State), Port.Out(balance.Variables)),
+            space.MassData.Compile(Port.In(law.State), Port.Out(balance.Gradient * jacobian)),
+            nodes.NewLocal(law.Count), nodes.NewShared(law.Count), nodes.NewShared(law.Count)))];
+
+        // With equal weights on the nodes, the correction is r = E H (ṽ - mean) / Σ (ṽ - mean)·H (ṽ - mean).
+        var even = new Block(0, Basis.Equispaced(space.Basis.Shape, space.Space.Degree));
+        evenlyWeighted = [.. space.Space.Batches.Select(batch => batch with { Block = even })];
+        fromValues = new([space.Basis.ToValues.Inverse().Cleaned()], law.Count);
+        (atPoints, test) = (new([space.Basis.Values(space.MassRule.Points)], law.Width), new([space.Basis.Test(space.MassRule.Points)], law.Count));
+        copy = new Kernel(Port.In(law.Variables), Port.Out(law.Variables));
+        (sweepInterpolants, sweepGradients) = (space.Space.Sweep(Interpolate), space.Space.Sweep(Integrate));
+    }
+
+    public long Bytes => parts.Sum(part => part.Local.Bytes + part.Test.Bytes + part.LumpedTest.Bytes);
+
+    public void Prepare(RowBuffer current, bool isSteady)
+    {
+        state = current;
+        if (isSteady || solver is not null)
+        {
+            space.Space.Run(sweepInterpolants);
+            foreach (Part part in parts)
+                space.Mass.Spread(part.Local, part.Test);
+        }
+
+        if (isSteady)
+            return;
+        space.Space.Run(sweepGradients);
+        foreach (Part part in parts)
+        {
+            space.Mass.Spread(part.Local, solver is null ? part.Test : part.LumpedTest);
+            solver?.Solve(part.Local, part.Test);
+        }
+    }
+
+    /// <summary>The entropy's test vector, where that is enforced.</summary>
+    public Rows FirstTest(Batch batch, Scratch scratch) => space.Nodes.Gather(batch, parts[0].Test, scratch);
+
+    /// <summary>Corrects a load without sources. <paramref name="sums"/> holds each balance's target and the size of its terms.</summary>
+    public void Apply(Batch batch, Rows coefficients, Rows sums, Rows load) => Apply(batch, coefficients, sums, load, meetsLumpedMass: false);
+
+    /// <summary>Keeps an addition to the load, which will meet the lumped mass, from upsetting any balance.</summary>
+    public void ApplyToAddition(Batch batch, Rows coefficients, Rows addition)
+    {
+        using Scratch scratch = Scratch.Open();
+        Apply(batch, coefficients, scratch.Totals(2 * parts.Length), addition, meetsLumpedMass: true);
+    }
+
+    private void Apply(Batch batch, Rows coefficients, Rows sums, Rows load, bool meetsLumpedMass)
+    {
+        using Scratch scratch = Scratch.Open();
+        Rows tests = scratch.Take(space.Count, parts.Length * space.Law.Count);
+        for (int j = 0; j < parts.Length; j++)
+            copy.Run(space.Count, space.Nodes.Gather(batch, meetsLumpedMass ? parts[j].LumpedTest : parts[j].Test, scratch), tests.From(j * space.Law.Count));
+
+        // The correction weighs each node's load by its share of the element, so the targets need that factor too.
+        foreach (ref double sum in sums.Span(2 * parts.Length))
+            sum *= space.Basis.Lattice.Weights[0];
+        correction.Apply(evenlyWeighted[batch.Number], batch.LiveLanes, space.Mean(coefficients, scratch), tests, sums, load);
+    }
+
+    private void Interpolate(Batch batch)
+    {
+        using Scratch scratch = Scratch.Open();
+        Rows states = space.AtLattice(space.Nodes.Gather(batch, state!, scratch), scratch);
+        Rows values = scratch.Take(space.Count, space.Law.Count), coefficients = scratch.Take(space.Count, space.Law.Count);
+        foreach (Part part in parts)
+        {
+            part.Variables.Run(batch.Number, space.Count, states, values);
+            fromValues.Apply(values, coefficients);
+            space.Mass.Lumped(batch, coefficients, batch.Of(part.Local));
+        }
+    }
+
+    private void Integrate(Batch batch)
+    {
+        using Scratch scratch = Scratch.Open();
+        Rows states = scratch.Take(space.MassRule.Count, space.Law.Width), values = scratch.Take(space.MassRule.Count, space.Law.Count);
+        atPoints.Apply(space.Nodes.Gather(batch, state!, scratch), states);
+        foreach (Part part in parts)
+        {
+            part.Gradient.Run(batch.Number, space.MassRule.Count, states, values);
+            test.Apply(values, batch.Of(part.Local));
+        }
+    }
+
+    /// <summary>One balance's kernels and test vectors.</summary>
+    private sealed record Part(DataKernel Variables, DataKernel Gradient, RowBuffer Local, RowBuffer Test, RowBuffer LumpedTest);
+}

@@ -1,0 +1,80 @@
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Schemes.Continuous;
+
+/// <summary>
+/// Distributes an element's total residual Φ so that shocks stay monotone. It starts from the first-order Rusanov residuals
+/// <c>Lσ = Galerkin + α (qσ - q̄)</c>. A scalar law gives Φ to the nodes whose Lσ has its sign (Struijs's PSI). A system blends
+/// Galerkin's residuals with the Lσ by <c>θ = |Φ| / Σ |Lσ|</c>. Either way the result vanishes with Φ, which keeps the order.
+/// </summary>
+internal sealed class ResidualLimiter
+{
+    /// <summary>An element turns to first order as a positive quantity falls under this part of its largest value there.</summary>
+    private const double Steep = 0.2;
+
+    private readonly ContinuousSpace space;
+    private readonly ElementSpeeds speeds;
+    private readonly int positiveCount;
+    private readonly DataKernel deviate;
+    private readonly DataKernel dissipate;
+    private readonly DataKernel measure;
+    private readonly Kernel distribute;
+
+    public ResidualLimiter(ContinuousSpace space, ElementSpeeds speeds)
+    {
+        (this.space, this.speeds, BalanceLaw law, int n) = (space, speeds, space.Law, space.Law.Count);
+        Expr[] mean = Graph.Symbols("mean", law.Width), positive = [.. law.Positive];
+        Tensor low = Tensor.Symbols("low", n), high = Tensor.Symbols("high", n), sum = Tensor.Symbols("sum", n), total = Tensor.Symbols("total", n);
+        positiveCount = positive.Length;
+
+        // The deviation is the one that faces dissipate, so a lake at rest has none.
+        Tensor deviation = space.Settings.Shared.Flux.Dissipated(new StatePair(law, mean, law.State, law.Normal)), given = Tensor.Symbols("deviation", n);
+        deviate = space.Centre.Compile(Port.Uniform(mean), Port.In(law.State), Port.Out(deviation), Port.Add("sum", deviation),
+            Port.Fold("most", [.. positive.SelectMany(p => (Expr[])[p, If(p > 0, 1 / p, double.MaxValue)])], (most, next) => Max(next, most)));
+        dissipate = space.Centre.Compile(speeds.Port, Port.Uniform(sum), Port.In(given), Port.Update(low, low - speeds.Rusanov * (given - sum / space.Count)));
+
+        Tensor metric = Metric(law).Substitute(law.State, mean);
+        Expr Norm(Tensor x) => n == 1 ? Abs(x[0]) : Sqrt(Max(Algebra.Inner(x, Dot(metric, x)), 0));
+        Tensor next = total + low;
+        Expr spread = Expr.Symbol("@spread"), size = Expr.Symbol("@size");
+        measure = space.Centre.Compile(Port.Uniform(mean), Port.In(low), Port.Update([.. total, spread, size], [.. next, spread + Norm(low), Norm(next)]));
+
+        Expr[] extremes = Graph.Symbols("extreme", 2 * positiveCount);
+        Expr theta = Min(1, Max([If(spread > 0, Tune("GAIN", 1) * size / spread, 0), .. extremes.Chunk(2).Select(e => 1 - 1 / (Steep * e[0] * e[1]))]));
+        Tensor limited = n > 1 || Tune("BLEND", 0) > 0 ? high + theta * (low - high) : Tensor.Vector(If(total[0] * low[0] > 0, low[0] * (2 * size / (size + spread)), 0));
+        Expr isWary = Expr.Symbol("@wary");
+        distribute = new Kernel(Port.Uniform(isWary), Port.Uniform([.. total, spread, size]), Port.Uniform(extremes), Port.In(high),
+            Port.Update(low, low.Zip(limited, (first, best) => If(isWary, first, best))));
+    }
+
+    public static double Tune(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
+
+    /// <summary>Replaces <paramref name="low"/> by the limited load.</summary>
+    /// <param name="batch">The elements.</param>
+    /// <param name="coefficients">Their state.</param>
+    /// <param name="high">Galerkin's load.</param>
+    /// <param name="low">The same, with the lumped mass if it has a time derivative.</param>
+    /// <param name="isWary">Stop at the first-order load, which keeps what is positive so.</param>
+    public void Apply(Batch batch, Rows coefficients, Rows high, Rows low, bool isWary)
+    {
+        using Scratch scratch = Scratch.Open();
+        (int nodes, int n) = (space.Count, space.Law.Count);
+        Rows mean = space.Mean(coefficients, scratch), deviations = scratch.Take(nodes, n);
+        Rows sum = scratch.Totals(n), extremes = scratch.Totals(2 * positiveCount), totals = scratch.Totals(n + 2), wary = scratch.Totals(1);
+        wary.Span(1).Fill(isWary ? 1 : 0);
+        deviate.Run(batch.Number, nodes, mean, coefficients, deviations, sum, extremes);
+        dissipate.Run(batch.Number, nodes, speeds.Of(batch), sum, deviations, low);
+        measure.Run(batch.Number, nodes, mean, low, totals);
+        distribute.Run(nodes, wary, totals, extremes, high, low);
+    }
+
+    /// <summary>The entropy's norm for residuals, <c>W⁻¹ U'' W⁻¹</c>, which depends on neither units nor axes.</summary>
+    private static Tensor Metric(BalanceLaw law)
+    {
+        Tensor inverse = Algebra.Inverse(law.Weight);
+        return law.Entropy is { } entropy ? Dot(inverse, Dot(Calculus.Jacobian(entropy.Gradient, law.Variables), inverse)) : inverse;
+    }
+}

@@ -1,0 +1,54 @@
+using Fluctus.Equations;
+using Fluctus.Kernels;
+using Fluctus.Meshes;
+using Fluctus.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Schemes.Continuous;
+
+/// <summary>The streamline term of SUPG: <c>Φσ += θ τ ∫ ∂k φσ A_k W⁻¹ (W ∂t q + div f + G ∂q - s)</c>, with <c>A = f' + G</c>.</summary>
+internal sealed class StreamlineFilter
+{
+    private readonly ContinuousSpace space;
+    private readonly ElementSpeeds speeds;
+    private readonly BatchOperator stateAtPoints;
+    private readonly BatchOperator rateAtPoints;
+    private readonly BatchOperator slopes;
+    private readonly BatchOperator test;
+    private readonly DataKernel fluxes;
+
+    public StreamlineFilter(Model model, ContinuousSpace space, ElementSpeeds speeds)
+    {
+        (this.space, this.speeds, BalanceLaw law, NodalBasis basis, Elements.PointSet points) = (space, speeds, space.Law, space.Basis, space.Rule.Points);
+        (stateAtPoints, rateAtPoints) = (new([basis.Values(points)], law.Width), new([basis.Values(points)], law.Count));
+        (slopes, test) = (basis.Slopes(points, law.Width), basis.TestSlopes(points, law.Count));
+
+        (int d, var geometry) = (law.Dimension, new GeometrySymbols(law.Dimension));
+        Expr[] slope = Graph.Symbols("slope", d * law.Width);
+        Tensor rate = Tensor.Symbols("rate", law.Count);
+        Tensor Along(int k, Tensor change) => Tensor.Vector(Calculus.Directional(law.Flux.Transposed.Row(k), law.State, change)) + Dot(law.Products[k], change);
+        Tensor Gradient(int k) => Tensor.Vector(law.Width, j => Sum(d, r => geometry.Metrics[r, k] * slope[r * law.Width + j]) * geometry.InverseJacobian);
+        Tensor Total(Func<int, Tensor> term) => Enumerable.Range(0, d).Select(term).Aggregate((a, b) => a + b);
+
+        Tensor miss = rate + law.DivideByWeight(Total(k => Along(k, Gradient(k))) - model.SourceWithDrag(Common.Step));
+        Tensor delay = Tensor.Vector(law.Width, j => j < law.Count ? -space.Settings.Streamline * speeds.StreamlineTime * miss[j] : 0);
+        Tensor[] carried = [.. Enumerable.Range(0, d).Select(k => Along(k, delay))];
+        fluxes = space.Volume.Compile(Common.Clock, speeds.Port, Port.In(law.State), Port.In(slope), Port.In(rate),
+            Port.Out(Enumerable.Range(0, d).SelectMany(r => Total(k => geometry.Metrics[r, k] * carried[k]))));
+    }
+
+    /// <summary><paramref name="rate"/> holds the coefficients of <c>∂t q</c>; a steady run has none.</summary>
+    public void Add(Batch batch, Rows clock, Rows coefficients, Rows? rate, Rows load)
+    {
+        using Scratch scratch = Scratch.Open();
+        (BalanceLaw law, int points) = (space.Law, space.Rule.Count);
+        Rows values = scratch.Take(points, law.Width), slope = scratch.Take(points, law.Dimension * law.Width);
+        Rows rates = rate is null ? scratch.Totals(law.Count) : scratch.Take(points, law.Count), flux = scratch.Take(points, law.Dimension * law.Count);
+        stateAtPoints.Apply(coefficients, values);
+        slopes.Apply(coefficients, slope);
+        if (rate is { } given)
+            rateAtPoints.Apply(given, rates);
+        fluxes.Run(batch.Number, points, clock, speeds.Of(batch), values, slope, rates, flux);
+        test.Apply(flux, load);
+    }
+}
