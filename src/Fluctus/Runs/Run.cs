@@ -28,7 +28,11 @@ internal sealed class Run
         snapshots = new Schedule(plan.Snapshots > 0 ? plan.End / plan.Snapshots : null, plan.End);
         probes = new Schedule(plan.Probes.Count > 0 ? plan.ProbeInterval : null, plan.End);
         if (plan.Tolerance is not { } tolerance)
+        {
+            simulation.Discretisation.RequireTimeStepping();
             return;
+        }
+
         simulation.BeginSteady(tolerance);
         if (plan.Snapshots > 1)
             simulation.Warn($"A steady run writes its first and last states, not {plan.Snapshots} snapshots.");

@@ -146,6 +146,10 @@ public sealed class Simulation : IDisposable
         return Steady is null ? Ledger.ConservationErrors() : Ledger.Imbalances(Steady.Inflows(), Steady.StepsAcross);
     }
 
+    /// <summary>The current state's residuals in space, element by element, with their finite-volume form. DG's are those before its limiter.</summary>
+    public IEnumerable<ElementResidual> ElementResiduals() =>
+        Enumerable.Range(0, Space.Mesh.ElementCount).Select(new FiniteVolumeForm(Space, Discretisation.Residuals(Stepper.State, Time)).Of);
+
     /// <summary>Writes all quantities on high-order cells, for ParaView.</summary>
     public void WriteVtu(string path) => Quantities.WriteVtu(Solution, path);
 

@@ -132,7 +132,7 @@ internal abstract class Discretisation(Model model, Space space)
     public abstract Violation? FindViolation(RowBuffer state);
 
     /// <summary>The state must be the one last loaded or written.</summary>
-    public virtual NodalResiduals Residuals(RowBuffer state, double time) => throw new NotSupportedException();
+    public abstract NodalResiduals Residuals(RowBuffer state, double time);
 
     /// <summary>The steady equations, with the fields of <paramref name="state"/>. Using them may change what is loaded.</summary>
     public virtual ISteadyProblem AsSteadyProblem(RowBuffer state) => throw new NotSupportedException();

@@ -1,3 +1,4 @@
+using Fluctus.Elements;
 using Fluctus.Kernels;
 
 namespace Fluctus.Schemes;
@@ -11,4 +12,7 @@ internal sealed record NodalResiduals(RowBuffer Loads, RowBuffer Inflows, Lattic
 /// <summary>One function for each node of a lattice; together they sum to 1.</summary>
 /// <param name="FromLoads">From loads as a scheme keeps them to integrals against these functions.</param>
 /// <param name="ToModes">Each column holds one of them in the block's basis.</param>
-internal sealed record LatticeFunctions(Matrix FromLoads, Matrix ToModes);
+internal sealed record LatticeFunctions(Matrix FromLoads, Matrix ToModes)
+{
+    public static double[][] NodesOf(Basis basis) => basis.Degree == 0 ? [basis.Shape.Centre] : basis.Shape.EquispacedNodes(basis.Degree);
+}

@@ -9,6 +9,8 @@ namespace Fluctus.Schemes.Continuous;
 /// </summary>
 internal sealed class ContinuousResidual
 {
+    private static readonly int Passes = (int)ResidualLimiter.Tune("PASSES", 1);
+
     private readonly ContinuousSpace space;
     private readonly GalerkinTerms galerkin;
     private readonly ElementSpeeds speeds;
@@ -119,8 +121,13 @@ internal sealed class ContinuousResidual
 
         if (!DefersLimiter)
             return;
-        space.Space.Run(sweepLimiter);
-        space.Mass.Spread(Loads, increment);
+        increment.Values.Clear();
+        for (int pass = 0; pass < Passes; pass++)
+        {
+            space.Space.Run(sweepLimiter);
+            space.Mass.Spread(Loads, increment);
+        }
+
         space.Space.Run(sweepIncrement);
     }
 
@@ -202,14 +209,22 @@ internal sealed class ContinuousResidual
     {
         using Scratch scratch = Scratch.Open();
         (Rows state, Rows rate) = (space.Nodes.Gather(batch, job!.Current, scratch), space.Nodes.Gather(batch, Rate, scratch));
-        (Rows high, Rows low, Rows inertia) = (batch.Of(unlimited!), batch.Of(Loads), scratch.Take(space.Count, space.Law.Count));
-        space.Copy(high, low);
+        (Rows change, Rows low, int n) = (space.Nodes.Gather(batch, increment, scratch), batch.Of(Loads), space.Law.Count);
+        (Rows balanced, Rows high, Rows inertia) = (scratch.Take(space.Count, n), scratch.Take(space.Count, n), scratch.Take(space.Count, n));
+        space.Copy(batch.Of(unlimited!), balanced);
+        space.Copy(balanced, high);
+        space.Copy(balanced, low);
+        space.Mass.Consistent(batch, rate, inertia);
+        space.Subtract(inertia, balanced);
+        space.Add(change, rate);
         space.Mass.Consistent(batch, rate, inertia);
         space.Subtract(inertia, high);
         space.Mass.Lumped(batch, rate, inertia);
         space.Subtract(inertia, low);
         limiter!.Apply(batch, state, high, low, isWary: false);
-        space.Subtract(high, low);
+        space.Subtract(balanced, low);
+        space.Mass.Lumped(batch, change, inertia);
+        space.Add(inertia, low);
         correction?.ApplyToAddition(batch, state, low);
     }
 }

@@ -50,8 +50,9 @@ internal sealed class ElementSpeeds
         // The largest |a·∇u| / |u|, in the norm of the mass that is used.
         double Steepest()
         {
-            Matrix consistent = basis.Mass.Inverse(), inverse = space.InverseOfMassInUse;
-            return Math.Sqrt(advection.Max(k => (inverse * k.Transposed * consistent * k).Eigenvalues().Max(value => value.Real)));
+            (double[] values, Matrix vectors) = space.InverseOfMassInUse.Eigen();
+            var root = new Matrix(basis.Count, basis.Count, (i, j) => vectors[i, j] * Math.Sqrt(values[j]));
+            return Math.Sqrt(advection.Max(k => ((k * root).Transposed * basis.Mass.Inverse() * (k * root)).Eigen().Values.Max()));
         }
     }
 

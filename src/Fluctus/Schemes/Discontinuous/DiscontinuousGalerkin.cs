@@ -149,6 +149,8 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
     public override ISteadyProblem AsSteadyProblem(RowBuffer state) => new DgSteadyProblem(this, residual, admissibility, limiter, state);
 
+    public override NodalResiduals Residuals(RowBuffer state, double time) => DgNodalResiduals.Of(residual, law.Count, state, traces, time);
+
     public override Violation? FindViolation(RowBuffer state)
     {
         (string, bool)[] demands = [.. law.Variables.Select(q => (q.Name!, false)), .. InputChecks.PositiveNames(law.System).Select(name => (name, true))];
