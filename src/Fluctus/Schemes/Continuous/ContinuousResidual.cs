@@ -9,7 +9,7 @@ namespace Fluctus.Schemes.Continuous;
 /// </summary>
 internal sealed class ContinuousResidual
 {
-    private static readonly int Passes = (int)ResidualLimiter.Tune("PASSES", 1);
+    private readonly int Passes = (int)ResidualLimiter.Tune("PASSES", 1);
 
     private readonly ContinuousSpace space;
     private readonly GalerkinTerms galerkin;
@@ -19,7 +19,7 @@ internal sealed class ContinuousResidual
     private readonly JumpFilter? jump;
     private readonly StreamlineFilter? streamline;
     private readonly MassSolver? solver;
-    private readonly RowBuffer? unlimited;
+    private readonly (RowBuffer Galerkin, RowBuffer Jumps)? deferred;
     private readonly RowBuffer increment;
     private readonly RowBuffer bounds;
     private readonly Kernel addIncrement;
@@ -45,7 +45,7 @@ internal sealed class ContinuousResidual
         streamline = settings.Streamline > 0 ? new StreamlineFilter(model, space, speeds) : null;
         (Loads, Rate, increment, bounds) = (nodes.NewLocal(n), nodes.NewShared(n), nodes.NewShared(n), new(space.Space.Batches.Length, 1));
         Sources = galerkin.HasSources ? nodes.NewLocal(n) : null;
-        unlimited = limiter is not null && solver is not null && space.Basis.CanLump ? nodes.NewLocal(n) : null;
+        deferred = limiter is not null && solver is not null && space.Basis.CanLump ? (nodes.NewLocal(n), nodes.NewLocal(n)) : null;
         Gains = new Tally(space.Space, n + 1);
 
         addIncrement = new Kernel(Port.In(space.Law.Variables), Port.Add("sum", space.Law.Variables));
@@ -83,10 +83,10 @@ internal sealed class ContinuousResidual
 
     public GalerkinTerms Galerkin => galerkin;
 
-    public long Bytes => space.Bytes + galerkin.Bytes + Loads.Bytes + 2 * Rate.Bytes + (Sources?.Bytes ?? 0) + (unlimited?.Bytes ?? 0)
+    public long Bytes => space.Bytes + galerkin.Bytes + Loads.Bytes + 2 * Rate.Bytes + (Sources?.Bytes ?? 0) + 2 * (deferred?.Jumps.Bytes ?? 0)
         + (solver?.Bytes ?? 0) + (correction?.Bytes ?? 0) + (jump?.Bytes ?? 0);
 
-    private bool DefersLimiter => unlimited is not null && form == Form.InTime;
+    private bool DefersLimiter => deferred is not null && form == Form.InTime;
 
     public void Fill()
     {
@@ -112,7 +112,7 @@ internal sealed class ContinuousResidual
     {
         FindLoads(stage, wanted);
         Invert(Loads, Rate);
-        if (streamline is not null && form == Form.InTime)
+        if (streamline is not null && form == Form.InTime && !DefersLimiter)
         {
             space.Space.Run(sweepStreamline);
             Invert(Loads, increment);
@@ -152,7 +152,7 @@ internal sealed class ContinuousResidual
     private void StoreSlopes(Batch batch)
     {
         using Scratch scratch = Scratch.Open();
-        jump!.Trace(batch, space.Nodes.Gather(batch, job!.Current, scratch), correction?.FirstTest(batch, scratch) ?? default);
+        jump!.Trace(batch, space.Nodes.Gather(batch, job!.Current, scratch), correction?.FirstTest(batch, scratch, DefersLimiter) ?? default);
     }
 
     private void Distribute(Batch batch)
@@ -171,14 +171,17 @@ internal sealed class ContinuousResidual
         if (needsBound || limiter is not null || streamline is not null)
             speeds.Measure(batch, job.Clock, state);
         if (DefersLimiter)
-            space.Copy(load, batch.Of(unlimited!));
+            space.Copy(load, batch.Of(deferred!.Value.Galerkin));
         else
             limiter?.Apply(batch, state, load, load, form == Form.Wary);
 
         Rows boundarySpeed = galerkin.AddBoundary(work, sums, load, gains);
         if (correction is not null && form != Form.Wary)
             Correct(batch, state, sums, load);
-        jump?.Add(work, form == Form.Wary ? scratch.Take(space.Count, space.Law.Count) : load, jumpBound);
+        Rows jumps = DefersLimiter ? batch.Of(deferred!.Value.Jumps) : scratch.Take(space.Count, space.Law.Count);
+        jump?.Find(work, jumps, jumpBound);
+        if (jump is not null && !DefersLimiter && form != Form.Wary)
+            space.Add(jumps, load);
         if (form == Form.Steady)
             streamline?.Add(batch, job.Clock, state, null, load);
         if (needsBound)
@@ -211,7 +214,7 @@ internal sealed class ContinuousResidual
         (Rows state, Rows rate) = (space.Nodes.Gather(batch, job!.Current, scratch), space.Nodes.Gather(batch, Rate, scratch));
         (Rows change, Rows low, int n) = (space.Nodes.Gather(batch, increment, scratch), batch.Of(Loads), space.Law.Count);
         (Rows balanced, Rows high, Rows inertia) = (scratch.Take(space.Count, n), scratch.Take(space.Count, n), scratch.Take(space.Count, n));
-        space.Copy(batch.Of(unlimited!), balanced);
+        space.Copy(batch.Of(deferred!.Value.Galerkin), balanced);
         space.Copy(balanced, high);
         space.Copy(balanced, low);
         space.Mass.Consistent(batch, rate, inertia);
@@ -226,5 +229,7 @@ internal sealed class ContinuousResidual
         space.Mass.Lumped(batch, change, inertia);
         space.Add(inertia, low);
         correction?.ApplyToAddition(batch, state, low);
+        space.Add(batch.Of(deferred.Value.Jumps), low);
+        streamline?.Add(batch, job.Clock, state, rate, low);
     }
 }

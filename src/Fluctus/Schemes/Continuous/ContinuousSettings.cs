@@ -51,6 +51,9 @@ internal sealed class ContinuousSettings
 
     public bool IsLumped { get; }
 
+    /// <summary>The filters meet the lumped mass, as they do in the deferred correction of RD.</summary>
+    public bool LumpsFilters => IsLumped || Method == SchemeMethod.Rd;
+
     public double Jump { get; }
 
     public double Streamline { get; }

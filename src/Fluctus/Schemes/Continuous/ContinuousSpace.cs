@@ -70,11 +70,6 @@ internal sealed class ContinuousSpace
 
     public PointData Centre { get; }
 
-    /// <summary>On the reference element.</summary>
-    public Matrix InverseOfMassInUse => Settings.IsLumped
-        ? new Matrix(Count, Count, (i, j) => i == j ? 1 / (Basis.Shares[i] * Basis.Shape.Measure) : 0)
-        : Basis.Mass.Inverse();
-
     public long Bytes => Nodes.Bytes + Mass.Bytes + Faces.Bytes + Volume.Bytes + MassData.Bytes + Lattice.Bytes + Centre.Bytes;
 
     private static RowBuffer Signs { get; } = RowBuffer.Broadcast([1.0, -1.0]);

@@ -42,15 +42,16 @@ internal sealed class ElementSpeeds
 
         Expr[] outer = Graph.Symbols("outer", 2);
         Expr fastest = Max([.. crossing, outer[0] * geometry.InverseJacobian]);
-        Expr waves = settings.Method == SchemeMethod.Fv ? 2 * (settings.IsLumped ? 1 : d + 2) * Max(Sum(crossing), 2 * fastest) : Steepest() * fastest;
+        Expr waves = settings.Method == SchemeMethod.Fv ? 2 * (settings.IsLumped ? 1 : d + 2) * Max(Sum(crossing), 2 * fastest) 
+            : Steepest(settings.IsLumped) * fastest;
         Expr limited = settings.Method == SchemeMethod.Rd ? 1.5 * coupling / basis.Shape.Measure / basis.Shares.Min() * fastest : 0;
-        Expr streamline = settings.Streamline * StreamlineTime * Square(Steepest() * Max(crossing));
+        Expr streamline = settings.Streamline * StreamlineTime * Square(Steepest(settings.LumpsFilters) * Max(crossing));
         bound = space.Centre.Compile(Port, Port.In(outer[0]), Port.In(outer[1]), Port.Out(Max(waves + streamline, limited) + outer[1] + symbols[^1]));
 
         // The largest |a·∇u| / |u|, in the norm of the mass that is used.
-        double Steepest()
+        double Steepest(bool isLumped)
         {
-            (double[] values, Matrix vectors) = space.InverseOfMassInUse.Eigen();
+            (double[] values, Matrix vectors) = basis.InverseMass(isLumped).Eigen();
             var root = new Matrix(basis.Count, basis.Count, (i, j) => vectors[i, j] * Math.Sqrt(values[j]));
             return Math.Sqrt(advection.Max(k => ((k * root).Transposed * basis.Mass.Inverse() * (k * root)).Eigen().Values.Max()));
         }

@@ -71,8 +71,8 @@ internal sealed class JumpFilter
         NormalSlopes(batch, widened, space.Faces.Own(batch, testSlopes));
     }
 
-    /// <summary>Adds to a load, and raises <paramref name="bound"/> to this term's part of the spectral radius.</summary>
-    public void Add(in BatchWork work, Rows load, Rows bound)
+    /// <summary>Finds the load, and raises <paramref name="bound"/> to this term's part of the spectral radius.</summary>
+    public void Find(in BatchWork work, Rows load, Rows bound)
     {
         using Scratch scratch = Scratch.Open();
         (Batch batch, FaceLayout layout, FaceSet faces) = (work.Batch, work.Layout, space.Faces);
@@ -116,6 +116,7 @@ internal sealed class JumpFilter
         Rows all = scratch.Take(layout.Count, space.Law.Dimension * space.Law.Count);
         for (int face = 0; face < layout.Faces.Length; face++)
             spread.Run(layout.Faces[face].Count, geometry[space.Faces.Slot(batch, face)], penalties.At(layout.Start[face]), all.At(layout.Start[face]));
+        load.Span(space.Count * space.Law.Count).Clear();
         test.Apply(all, load);
     }
 
@@ -141,7 +142,7 @@ internal sealed class JumpFilter
             });
         }
 
-        var inverse = new BatchOperator([space.InverseOfMassInUse], 1, space.Law.Count, space.Law.Width);
+        var inverse = new BatchOperator([space.Basis.InverseMass(space.Settings.LumpsFilters)], 1, space.Law.Count, space.Law.Width);
         space.Space.ForEachBatch(batch => MeasureStiffness(batch, inverse));
     }
 
@@ -172,7 +173,6 @@ internal sealed class JumpFilter
             x.At(node).Span(1).Fill(Math.Sin(1 + node * node));
         for (int iteration = 0; iteration < PowerIterations; iteration++)
         {
-            load.Span(nodes * n).Clear();
             NormalSlopes(batch, x, normal);
             Test(batch, normal, load);
             inverse.Apply(load, x);

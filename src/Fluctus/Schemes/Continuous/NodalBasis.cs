@@ -57,6 +57,10 @@ internal sealed class NodalBasis
         .Aggregate((IEnumerable<int[]>)[[]], (all, _) => all.SelectMany(start => Enumerable.Range(-1, 3).Select(k => (int[])[.. start, k])))
         .Where(velocity => Math.Abs(velocity.Sum()) <= 1);
 
+    /// <summary>On the reference element.</summary>
+    public Matrix InverseMass(bool isLumped) =>
+        isLumped ? new Matrix(Count, Count, (i, j) => i == j ? 1 / (Shares[i] * Shape.Measure) : 0) : Mass.Inverse();
+
     /// <summary>From coefficients to values at the points, or to slopes along a reference axis.</summary>
     public Matrix Values(PointSet points, int axis = -1) => (modes.Evaluation(points, axis)[0] * ToModes).Cleaned();
 
