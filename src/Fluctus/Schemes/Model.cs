@@ -24,7 +24,7 @@ internal sealed class Model
         Initial = (problem.Initial is { } given ? StateFormulas.Resolve(system, given, "initial") : Exact!).Replace([T], [0]);
         RefuseStrangers(Initial, InitialKey, []);
         RefuseStrangers(problem.Exact.Values, "exact", [T, .. system.Variables]);
-        
+
         double[] scales = [.. system.Scales.Select(scale => largestInitial(scale.Formula.Replace(system.Variables, Initial)))];
         Law = new BalanceLaw(system, scales);
         RefuseStrangers(system.Equations, "equations.pde", [T, .. system.Variables]);
