@@ -108,15 +108,13 @@ internal sealed class VectorCode
     /// <summary>Starts loading the rows that a stream will reach in about one batch's time.</summary>
     public void Prefetch(LocalBuilder pointer, int rows)
     {
-        const int CacheLine = 64;
-        for (int offset = 0; Sse.IsSupported && Ahead > 0 && offset < rows * RowBytes; offset += CacheLine)
+        const int CacheLine = 64, RowsAhead = 96;
+        for (int offset = 0; Sse.IsSupported && offset < rows * RowBytes; offset += CacheLine)
         {
-            Address(pointer, Ahead * RowBytes + offset);
+            Address(pointer, RowsAhead * RowBytes + offset);
             IL.Emit(OpCodes.Call, typeof(Sse).GetMethod(nameof(Sse.Prefetch1))!);
         }
     }
-
-    private static readonly int Ahead = int.Parse(Environment.GetEnvironmentVariable("AHEAD") ?? "96");
 
     public void ShiftRight(int bits)
     {

@@ -15,12 +15,13 @@ internal static class WaterBoundaries
         Expr Celerity(Expr depth) => Sqrt(g * Max(depth, 0));
         Expr outgoing = Dot(u, n).Scalar + 2 * Celerity(h);
 
-        // Water enters no faster than its waves: beyond that, no invariant leaves.
-        Expr[] Outside(Expr c, Expr un, bool isAlongNormal = false)
+        // Water enters along the normal, since copying what it carries from inside would feed that back into itself.
+        // It enters no faster than its waves: beyond that, no invariant leaves.
+        Expr[] Outside(Expr c, Expr un)
         {
-            Expr depth = c * c / g;
-            Tensor velocity = (isAlongNormal ? 0 : u - Dot(u, n) * n) + Max(un, -c) * n;
-            return [depth, .. depth * velocity, .. others.Select(other => depth * Carried(other))];
+            (Expr depth, Expr leaves) = (c * c / g, un > 0);
+            Tensor velocity = leaves * (u - Dot(u, n) * n) + Max(un, -c) * n;
+            return [depth, .. depth * velocity, .. others.Select(other => leaves * depth * Carried(other))];
         }
 
         return new()
@@ -36,7 +37,7 @@ internal static class WaterBoundaries
                 Expr c = Max(outgoing / 2, 0) + critical;
                 for (int iteration = 0; iteration < 6; iteration++)
                     c = Max(c - (2 * c - outgoing - gq / (c * c)) / Max(2 + 2 * gq / (c * c * c), 0.5), critical);
-                return Outside(c, -gq / (c * c), isAlongNormal: true);
+                return Outside(c, -gq / (c * c));
             }),
         };
     }

@@ -234,8 +234,9 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         (Batch batch, Rows next) = (work.Batch, work.Batch.Of(stage.Target));
         stage.Apply(batch.FirstNode, work.Nodes, work.Load);
         residual.Trace(batch, next, nextTraces);
+        limiter?.Sense(work, limited, remembers: true);
         if (limiter is not null)
-            Settle(work, limited, next, looksAtAll: stage.Surveys);
+            Settle(work, next, looksAtAll: stage.Surveys);
         else if (stage.Surveys)
             FlagInadmissible(batch, next, nextTraces, survey.Of(batch).From(FailureEntry));
     }
@@ -248,14 +249,14 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         LimitedWork limited = limiter!.Watch(work);
         residual.CrossFaces(work, limited.Sensed);
         residual.Trace(batch, work.State, nextTraces);
-        Settle(work, limited, work.State, looksAtAll: true);
+        limiter.Sense(work, limited, remembers: limiter.IsWary);
+        Settle(work, work.State, looksAtAll: true);
     }
 
-    private void Settle(in BatchWork work, in LimitedWork limited, Rows state, bool looksAtAll)
+    private void Settle(in BatchWork work, Rows state, bool looksAtAll)
     {
         var settling = new Settling { State = state, Clock = work.Clock, Gains = gains.Of(work.Batch), Failures = survey.Of(work.Batch).From(FailureEntry) };
-        limiter!.Sense(work, limited);
-        limiter.Settle(work.Batch, settling, nextTraces, work.Quiet, looksAtAll);
+        limiter!.Settle(work.Batch, settling, nextTraces, work.Quiet, looksAtAll);
     }
 
     private void FlagInadmissible(Batch batch, Rows state, RowBuffer itsTraces, Rows flags)

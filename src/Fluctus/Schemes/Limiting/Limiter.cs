@@ -56,6 +56,7 @@ internal sealed class Limiter
     private readonly FiniteVolumes volumes;
     private readonly Positivity positivity;
     private readonly Kernel blendShown;
+    private readonly RowBuffer alert;
 
     /// <summary>For each batch, face and lane: where the neighbour's α is kept.</summary>
     private readonly int[] across;
@@ -78,6 +79,7 @@ internal sealed class Limiter
 
         current = (new RowBuffer(space.Batches.Length, 1), Subcells.Subfaces.NewBuffer());
         next = (new RowBuffer(space.Batches.Length, 1), Subcells.Subfaces.NewBuffer());
+        alert = new RowBuffer(space.Batches.Length, 1);
         across = new int[space.Batches.Length * 2 * space.Dimension * Lanes.Count];
         space.ForEachBatch(batch =>
         {
@@ -163,8 +165,9 @@ internal sealed class Limiter
         }
     }
 
-    /// <summary>Finds the next α, from the sums of the face sweep.</summary>
-    public void Sense(in BatchWork work, in LimitedWork limited) => sensor.Decide(work, limited.Sensed, next.Alpha.Rows.At(work.Batch.Number));
+    /// <summary>Finds the next α, from the sums of the face sweep. Unless it <paramref name="remembers"/>, that depends on the state alone.</summary>
+    public void Sense(in BatchWork work, in LimitedWork limited, bool remembers) => sensor.Decide(
+        work, limited.Sensed, next.Alpha.Rows.At(work.Batch.Number), remembers ? alert.Rows.At(work.Batch.Number) : work.Scratch.Totals(1));
 
     /// <summary>Makes a new state fit for the next stage, whose traces are already in <paramref name="traces"/>.</summary>
     /// <param name="batch">The elements.</param>

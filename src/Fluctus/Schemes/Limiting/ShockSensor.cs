@@ -16,8 +16,11 @@ internal sealed class ShockSensor
 
     /// <summary>A scalar law has no contacts to smear, and its shocks sharpen themselves, so it can afford to lose all its ringing.</summary>
     private const double ScalarGain = 16;
+    private const double ScalarThreshold = 0.025;
 
     private const double SmallestBlend = 0.01;
+    private const double SmallestOnset = 0.04;
+    private const int AlertSteps = 20;
 
     /// <summary>A jump is small against this part of the sensor's own size too, so that a nearly uniform flow is left alone.</summary>
     private const double SizeShare = 0.2;
@@ -47,13 +50,21 @@ internal sealed class ShockSensor
         combineFaces = new Kernel(Port.In(Common.Weight), Port.In(sums), Port.Fold(
             "most", [.. sums.Select((sum, row) => row < count ? If(IsFinite(sum), sum / Common.Weight, double.MaxValue) : sum)], (a, b) => Max(b, a)));
 
-        // With a scalar's high gain, the subcells' own first-order jumps would keep α on in a smooth flow, but for its overall range.
+        // A scalar's zero may mean nothing, so its size is its overall range.
         double[] overall = law.Count == 1 ? InitialRanges(model, dg.Space, sensors) : new double[count];
         Expr Range(int s) => Max(sums[count + s], sensors[s]) + Max(sums[2 * count + s], -sensors[s]);
-        Expr Ratio(int s) => If(sums[s] > 0, sums[s] / (Range(s) + SizeShare * (Abs(sensors[s]) + overall[s])), 0);
+        Expr Size(int s) => overall[s] > 0 ? Max(overall[s], 0.1 * Abs(sensors[s])) : Abs(sensors[s]);
+        Expr Ratio(int s) => If(sums[s] > 0, sums[s] / (Range(s) + SizeShare * Size(s)), 0);
         Expr indicator = Max(Enumerable.Range(0, count).Select(Ratio).Select(ratio => If(ratio < 1, ratio, 1)));
-        Expr blend = Min((law.Count == 1 ? ScalarGain : Gain) * (indicator - Math.Min(0.1, 0.4 / Math.Pow(dg.Space.Degree, 3))), 1);
-        decide = dg.Centre.Compile(Common.Clock, Port.In(law.State), Port.In(sums), Port.Out(If(blend < SmallestBlend, 0, blend)));
+
+        // A shock arrives from a limited neighbour, so an element that had none for a while needs a larger jump. That spares coarse smooth flows.
+        (Expr isQuiet, Expr alertSteps) = (Expr.Symbol("@quiet"), Expr.Symbol("@alertSteps"));
+        double threshold = Math.Min(0.1, 0.4 / Math.Pow(dg.Space.Degree, 3));
+        Expr stillAlert = If(isQuiet, Max(alertSteps - If(Common.Step, Common.StageWeight / Common.Step, 0), 0), AlertSteps);
+        Expr start = If(stillAlert > 0, 1, ScalarGain * (indicator - Math.Max(2 * threshold, SmallestOnset)));
+        Expr blend = Min(law.Count == 1 ? ScalarGain * (indicator - Math.Min(threshold, ScalarThreshold)) : Gain * (indicator - threshold), start, 1);
+        decide = dg.Centre.Compile(
+            Common.Clock, Port.In(isQuiet), Port.In(law.State), Port.In(sums), Port.Out(If(blend < SmallestBlend, 0, blend)), Port.Update([alertSteps], [stillAlert]));
     }
 
     /// <summary>The face kernel's part.</summary>
@@ -69,12 +80,13 @@ internal sealed class ShockSensor
         return sums;
     }
 
-    public void Decide(in BatchWork work, Rows sums, Rows blend)
+    /// <summary><paramref name="alert"/> counts down the steps since an element last had a limited face.</summary>
+    public void Decide(in BatchWork work, Rows sums, Rows blend, Rows alert)
     {
         Rows most = work.Scratch.Take(1, nothingYet.Width).Fixed;
         nothingYet.Values.CopyTo(most.Span(nothingYet.Width));
         combineFaces.Run(work.Layout.Faces.Length, faceMeasures[work.Batch.Block.Index], sums, most);
-        decide.Run(work.Batch.Number, 1, work.Clock, work.Mean, most, blend);
+        decide.Run(work.Batch.Number, 1, work.Clock, work.Quiet, work.Mean, most, blend, alert);
     }
 
     private static double[] InitialRanges(Model model, Space space, Tensor sensors)
