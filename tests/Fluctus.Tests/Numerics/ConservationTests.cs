@@ -28,9 +28,7 @@ public class ConservationTests
                 $"time={{ end = 1, max_steps = 3, integrator = '{integrator}' }}",
             ];
 
-        // CsCheck's seed fixes only the first sample, so the generator is driven directly.
-        var random = new PCG(1, 2);
-        Assert.All(Enumerable.Range(0, 20).Select(_ => cases.Generate(random, null, out Size _)), settings =>
+        cases.ForAll(20, settings =>
         {
             using CaseRun run = Solve(settings);
             Assert.InRange(run.WorstConservation, 0, 1e-12);
