@@ -33,8 +33,10 @@ internal static class Domains
         return mesh.Bend([.. x.Select((own, k) => own + 0.1 * Sin(k + own + 2 * x[(k + 1) % x.Length]))], degree);
     }
 
-    public static Mesh Wrapped(this Mesh mesh) => Coordinates[..mesh.Dimension].Aggregate(mesh, (joined, axis) => joined.Periodic(axis.Name!));
+    public static Mesh Wrapped(this Mesh mesh) =>
+        Coordinates[..mesh.Dimension].Aggregate(mesh, (joined, axis) => joined.Periodic(axis.Name!));
 
     /// <summary>Values in [-1, 1] that no mesh resolves.</summary>
-    public static Expr Noise(int dimension, int seed) => Sin(1e4 * Sum(dimension, k => (1.1 + 0.6 * k + 0.13 * seed) * Square(Coordinates[k])));
+    public static Expr Noise(int dimension, int seed) =>
+        Sin(1e4 * Sum(dimension, k => (1.1 + 0.6 * k + 0.13 * seed) * Square(Coordinates[k])));
 }

@@ -33,7 +33,8 @@ internal static class Projection
         var projection = new WeightedProjection(mesh, 3, weight, weight * u, kind);
         Expr miss = projection.Result[0] - u;
         double error = Math.Sqrt(projection.ElementIntegrals(miss * miss).Sum());
-        double lost = projection.ElementIntegrals(weight * miss).Zip(projection.ElementIntegrals(weight * u), (a, b) => Math.Abs(a / b)).Max();
+        double lost = projection.ElementIntegrals(weight * miss)
+            .Zip(projection.ElementIntegrals(weight * u), (a, b) => Math.Abs(a / b)).Max();
         return $"{Table.Short(error)} ({Table.Short(lost)})";
     }
 }

@@ -97,7 +97,8 @@ internal static class Waves
             ["syy"] = ux.Derivative(X) + 3 * uy.Derivative(Y),
             ["sxy"] = ux.Derivative(Y) + uy.Derivative(X),
         };
-        var solid = BuiltInSystems.Create("elasticity", 2, new Dictionary<string, object> { ["rho"] = 1.0, ["lambda"] = 1.0, ["mu"] = 1.0 });
+        var medium = new Dictionary<string, object> { ["rho"] = 1.0, ["lambda"] = 1.0, ["mu"] = 1.0 };
+        EquationSystem solid = BuiltInSystems.Create("elasticity", 2, medium);
         Dictionary<string, Boundary> sides = Sides();
         sides["ymax"] = new("free-surface");
         Mesh mesh = Mesh.Box([0, -4], [1, 0], [5, 20], "triangle").Periodic("x");

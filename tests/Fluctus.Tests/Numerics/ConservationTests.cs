@@ -70,8 +70,8 @@ public class ConservationTests
     [InlineData("hexahedron", 3, "{ degree = 1 }")]
     [InlineData("hexahedron", 3, "{ degree = 3, volume = 'split' }")]
     public void AUniformFlowStaysUniformOnCurvedCells(string element, int mapDegree, string scheme) => Assert.InRange(
-        Figure("errors.p.linf", "equations.system=euler", Box(element, 2, isCurved: true), $"mesh.map_degree={mapDegree}", $"scheme={scheme}",
-            "exact={ rho = 1.2, u = 0.3, v = -0.2, w = 0.1, p = 0.9 }", "time={ end = 1, max_steps = 5 }"),
+        Figure("errors.p.linf", "equations.system=euler", Box(element, 2, isCurved: true), $"mesh.map_degree={mapDegree}",
+            $"scheme={scheme}", "exact={ rho = 1.2, u = 0.3, v = -0.2, w = 0.1, p = 0.9 }", "time={ end = 1, max_steps = 5 }"),
         0, 1e-13);
 
     /// <summary>A gas, water with a product and a weight, or sound in a rough medium; each with a source.</summary>
@@ -86,7 +86,8 @@ public class ConservationTests
         _ =>
         [
             "equations.system=acoustics", "fields={ c = 'if(x < 0.3, 1, 2)', rho = '1 + x' }",
-            $"point_sources.shot={{ at = {List(d, _ => "0.5")}, p = 'cos(t)' }}", .. Wavy(d, "puvw"[..(d + 1)].Select(name => ($"{name}", 0.0))),
+            $"point_sources.shot={{ at = {List(d, _ => "0.5")}, p = 'cos(t)' }}",
+            .. Wavy(d, "puvw"[..(d + 1)].Select(name => ($"{name}", 0.0))),
         ],
     };
 }

@@ -50,10 +50,11 @@ public class DeterminismTests
     {
         (Expr a, Expr b) = (Expr.Symbol("a"), Expr.Symbol("b"));
         var system = new EquationSystem(2, [a, b], [.. Dt(a) + Dx(a) + Dy(b), .. Dt(b) - Dx(b) + Dy(a)]);
+        var shot = new PointSource([0.5, 0.5], new Dictionary<string, Expr> { ["a"] = Sin(T) });
         Problem problem = Steps.Noisy(system, Domains.Of("triangle", 3).Curved(2)) with
         {
             Boundaries = new Dictionary<string, Boundary> { ["default"] = Boundary.Outflow },
-            PointSources = new Dictionary<string, PointSource> { ["shot"] = new([0.5, 0.5], new Dictionary<string, Expr> { ["a"] = Sin(T) }) },
+            PointSources = new Dictionary<string, PointSource> { ["shot"] = shot },
         };
         Assert.Equal(0, Allocated(problem, new Scheme { Flux = "upwind", Mass = mass }));
     }

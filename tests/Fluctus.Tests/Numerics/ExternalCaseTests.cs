@@ -62,10 +62,12 @@ public class ExternalCaseTests
         {
             using CaseRun run = Samples.Solve(
                 "equations.system=euler", $"mesh.file={ExternalData.PathOf($"meshes/{entry[0]}")}", "boundary.default.type=exact",
-                $"exact={{ rho = 1.2, p = 0.9, u = 0.3, v = -0.2{(entry[1] == "3" ? ", w = 0.1" : "")} }}", "time={ end = 100, max_steps = 2 }");
+                $"exact={{ rho = 1.2, p = 0.9, u = 0.3, v = -0.2{(entry[1] == "3" ? ", w = 0.1" : "")} }}",
+                "time={ end = 100, max_steps = 2 }");
             Assert.InRange(Math.Max(run["errors.p.linf"], run["errors.v.linf"]), 0, 1e-10);
         });
     }
 
-    private static CaseRun Run(string name, params string[] overrides) => CaseRun.OfFile(ExternalData.PathOf($"cases/{name}.toml"), overrides);
+    private static CaseRun Run(string name, params string[] overrides) =>
+        CaseRun.OfFile(ExternalData.PathOf($"cases/{name}.toml"), overrides);
 }

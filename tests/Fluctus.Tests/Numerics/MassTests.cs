@@ -27,8 +27,8 @@ public class MassTests
         {
             Tensor f = Dot(weight, Tensor.Vector(Exp(X + Y), 2 + Cos(X)));
             var projection = new WeightedProjection(Domains.Of("mixed-2d", 4).Curved(2), 3, weight, f, kind);
-            IEnumerable<double> changes = Dot(weight, projection.Result).Zip(f).SelectMany(row =>
-                projection.ElementIntegrals(row.First).Zip(projection.ElementIntegrals(row.Second), (kept, given) => Math.Abs(kept / given - 1)));
+            IEnumerable<double> changes = Dot(weight, projection.Result).Zip(f).SelectMany(row => projection.ElementIntegrals(row.First)
+                .Zip(projection.ElementIntegrals(row.Second), (kept, given) => Math.Abs(kept / given - 1)));
             Assert.InRange(changes.Max(), least, most);
         });
     }
@@ -98,7 +98,8 @@ public class MassTests
 
         double[] Of(RowBuffer buffer, int cell) =>
             [.. columns.Select((_, i) => space.SeatOf(cell).Batch.Of(buffer)[i / n, i % n, space.SeatOf(cell).Lane])];
-        Matrix[] inverses = [.. space.Topology.Cells.Select((_, cell) => Matrix.OfRows(columns.Select(column => Of(column, cell))).Inverse())];
+        Matrix InverseOn(int cell) => Matrix.OfRows(columns.Select(column => Of(column, cell))).Inverse();
+        Matrix[] inverses = [.. Enumerable.Range(0, space.Mesh.ElementCount).Select(InverseOn)];
         return () => inverses.Select((inverse, cell) => Of(simulation.Stepper.State, cell) is var q ? Matrix.Dot(q, inverse * q) : 0).Sum();
     }
 }

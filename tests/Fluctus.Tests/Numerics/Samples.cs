@@ -38,7 +38,8 @@ internal static class Samples
     /// <summary>Smooth periodic waves of height 0.2 about the given means, in every direction and each with its own phase.</summary>
     public static string[] Wavy(int dimension, IEnumerable<(string Name, double Mean)> means) =>
     [
-        .. means.Select((q, i) => Invariant($"initial.{q.Name}={q.Mean} + 0.2*sin(2*pi*x + {i})*cos(2*pi*{"xyz"[dimension - 1]} + {2 * i})")),
+        .. means.Select((q, i) =>
+            Invariant($"initial.{q.Name}={q.Mean} + 0.2*sin(2*pi*x + {i})*cos(2*pi*{"xyz"[dimension - 1]} + {2 * i})")),
     ];
 
     public static string[] Gas(int dimension) =>

@@ -84,6 +84,7 @@ public class WaveTests
             $"equations={{ {equations} }}", $"fields={medium}", Box("triangle", 2), "scheme={ degree = 1, flux = 'upwind' }",
             .. Wavy(2, variables.Select(name => (name, 0.0))), "time={ end = 0.1, step = 0.01 }",
         ]);
-        Assert.Equal(1, Peak($"variables = {List(variables.Length, i => $"'{variables[i]}'")}, pde = [{pde}]") / Peak($"system = '{system}'"), 1e-11);
+        double typed = Peak($"variables = {List(variables.Length, i => $"'{variables[i]}'")}, pde = [{pde}]");
+        Assert.Equal(1, typed / Peak($"system = '{system}'"), 1e-11);
     }
 }
