@@ -25,7 +25,7 @@ internal static class Subdivision
 
     /// <summary>The ways from a cube's first corner to its last, one axis at a time.</summary>
     private static IEnumerable<int[][]> Paths(int dimension) => Orders(dimension).Select(order =>
-        Enumerable.Range(0, dimension + 1).Select(steps => order.Select((_, axis) => order[..steps].Contains(axis) ? 1 : 0).ToArray())
+        Enumerable.Range(0, dimension + 1).Select(steps => order.Select((_, axis) => Array.IndexOf(order, axis) < steps ? 1 : 0).ToArray())
             .ToArray());
 
     private static int[][][] Product(Shape shape, Func<int, IEnumerable<int[][]>> pieces) => shape.Factors.Aggregate(
