@@ -17,6 +17,8 @@ internal static class Lowering
         Op.Field => a[0],
         Op.Call when node.Function!.VectorMethod == "Log" && !a[0].IsConstant => Logarithm.Of(a[0]),
         Op.Power => Power(a[0], a[1]),
+        Op.Call when node == Cosh(node[0]) => 0.5 * (Exp(a[0]) + 1 / Exp(a[0])),
+        Op.Call when node == Sinh(node[0]) => If(Abs(a[0]) < 0.5, SinhSeries(a[0]), 0.5 * (Exp(a[0]) - 1 / Exp(a[0]))),
         Op.Divide when a[1].IsConstant => 1 / a[1] * a[0],
         Op.Multiply => Multiply(a[0], a[1]),
 
@@ -31,6 +33,10 @@ internal static class Lowering
         : IsScaled(a) && IsScaled(b) ? a[0] * b[0] * Multiply(a[1], b[1])
         : b.Hash < a.Hash ? b * a
         : a * b;
+
+    /// <summary>Near zero the difference of two exponentials would lose digits.</summary>
+    private static Expr SinhSeries(Expr a) =>
+        a * Enumerable.Range(1, 7).Reverse().Aggregate((Expr)1, (rest, k) => 1 + 1.0 / (2 * k * (2 * k + 1)) * Square(a) * rest);
 
     private static bool IsScaled(Expr a) => a.Op == Op.Multiply && a[0].IsConstant;
 

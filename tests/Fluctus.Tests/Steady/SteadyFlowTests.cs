@@ -18,6 +18,25 @@ public class SteadyFlowTests
     }
 
     [Fact]
+    public void ContinuousElementsConvergeInAFewStepsToo()
+    {
+        string[] settings = ["mesh.element=triangle", "scheme={ method = \"galerkin\", degree = 2 }"];
+        using CaseRun coarse = CaseRun.OfText(Fan, [.. settings, "mesh.refine=1"]), fine = CaseRun.OfText(Fan, [.. settings, "mesh.refine=2"]);
+        Assert.InRange(Math.Log2(coarse["errors.u.l2"] / fine["errors.u.l2"]), 2.7, 3.4);
+        Assert.InRange(fine["steps"], 1, 12);
+    }
+
+    [Fact]
+    public void ResidualDistributionSettlesOnAShockThoughItsPlainFactorsAreUnstable()
+    {
+        using CaseRun run = CaseRun.OfText(Fan,
+            "mesh.element=triangle", "mesh.refine=1", "scheme={ method = \"rd\", degree = 2 }", "exact={}", "initial.u=0.5 - x",
+            "boundary={ ymax = { type = \"outflow\" }, default = { type = \"state\", u = \"0.5 - x\" } }");
+        Assert.InRange(run["steps"], 1, 25);
+        Assert.InRange(run["range.u.max"], 0.5, 0.56);
+    }
+
+    [Fact]
     public void SubsonicFlowKeepsItsEntropyAndEnthalpyInAnyUnits()
     {
         using CaseRun plain = CaseRun.OfText(Bump), scaled = CaseRun.OfText(Bump, "define.rho0=1e-6", "define.c0=3e4");

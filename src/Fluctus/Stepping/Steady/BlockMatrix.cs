@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Fluctus.Stepping.Steady;
 
 /// <summary>
@@ -9,6 +11,7 @@ internal sealed class BlockMatrix
     private readonly int[] starts;
     private readonly int[] columns;
     private readonly double[] values;
+    private readonly double[] gathered;
     private readonly (int Column, int Width, int Value)[] panels;
 
     /// <summary>The arguments are those of a steady problem.</summary>
@@ -17,6 +20,7 @@ internal sealed class BlockMatrix
         (this.starts, Couplings) = (starts, [.. couplings.Select(row => row.ToArray())]);
         (long width, long entries) = Count(starts, couplings);
         (columns, values, panels) = (new int[width], new double[entries], new (int, int, int)[couplings.Length]);
+        gathered = new double[starts[^1]];
         Arrange([.. Enumerable.Range(0, couplings.Length)]);
     }
 
@@ -52,6 +56,7 @@ internal sealed class BlockMatrix
     public Span<double> Panel(int row) => values.AsSpan(panels[row].Value, panels[row].Width * Size(row));
 
     /// <summary>Changes <see cref="Order"/>, and leaves the entries undefined.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Arrange(int[] order)
     {
         Order = order;
@@ -72,5 +77,32 @@ internal sealed class BlockMatrix
             panels[row] = (first, column - first, value);
             value += (column - first) * Size(row);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Multiply(ReadOnlySpan<double> x, Span<double> product)
+    {
+        product.Clear();
+        foreach (int row in Order)
+            Subtract(Panel(row), Columns(row), x, product.Slice(starts[row], Size(row)));
+        Dense.Scale(-1, product);
+    }
+
+    /// <summary>Subtracts the product of some columns of a panel with x from the row's own part of a vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Subtract(ReadOnlySpan<double> entries, ReadOnlySpan<int> unknowns, ReadOnlySpan<double> x, Span<double> own)
+    {
+        if (own.Length == 1)
+        {
+            double sum = own[0];
+            for (int column = 0; column < unknowns.Length; column++)
+                sum -= entries[column] * x[unknowns[column]];
+            own[0] = sum;
+            return;
+        }
+
+        for (int column = 0; column < unknowns.Length; column++)
+            gathered[column] = x[unknowns[column]];
+        Dense.SubtractProduct(entries, gathered.AsSpan(0, unknowns.Length), own);
     }
 }

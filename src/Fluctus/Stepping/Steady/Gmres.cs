@@ -1,12 +1,12 @@
 namespace Fluctus.Stepping.Steady;
 
-/// <summary>Restarted GMRES (Saad and Schultz 1986), preconditioned on the right so that it measures the true residual.</summary>
+/// <summary>Restarted GMRES in its flexible form, whose preconditioner may itself be an iteration. It measures the true residual.</summary>
 internal sealed class Gmres(int size)
 {
     public const int Restart = 60;
 
     private readonly double[]?[] basis = new double[Restart + 1][];
-    private readonly double[] work = new double[size];
+    private readonly double[]?[] directions = new double[Restart][];
 
     /// <summary>Solves <c>A x = b</c> from x = 0, and returns the part of b that is left. It gives up when a cycle gains little.</summary>
     /// <param name="multiply">Writes A times its first argument into its second.</param>
@@ -46,10 +46,10 @@ internal sealed class Gmres(int size)
         int count = 0;
         for (; count < most && Math.Abs(right[count]) > goal; count++)
         {
-            Basis(count).CopyTo(work, 0);
-            precondition(work);
-            double[] next = Basis(count + 1), column = new double[count + 2];
-            multiply(work, next);
+            double[] direction = directions[count] ??= new double[size], next = Basis(count + 1), column = new double[count + 2];
+            Basis(count).CopyTo(direction, 0);
+            precondition(direction);
+            multiply(direction, next);
             for (int i = 0; i <= count; i++)
                 Dense.Add(-(column[i] = Dense.Dot(next, Basis(i))), Basis(i), next);
             column[^1] = Normalise(next);
@@ -63,16 +63,13 @@ internal sealed class Gmres(int size)
             columns.Add(column);
         }
 
-        Array.Clear(work);
         for (int i = count - 1; i >= 0; i--)
         {
             double share = right[i] / columns[i][i];
             Dense.Add(-share, columns[i].AsSpan(0, i), right);
-            Dense.Add(share, Basis(i), work);
+            Dense.Add(share, directions[i], x);
         }
 
-        precondition(work);
-        Dense.Add(1, work, x);
         return (Math.Abs(right[count]), count);
     }
 

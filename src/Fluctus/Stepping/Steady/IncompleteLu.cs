@@ -15,7 +15,6 @@ internal sealed class IncompleteLu(int[] starts, int[][] couplings)
 
     /// <summary>Each unknown's column in the panel being eliminated, or -1.</summary>
     private readonly int[] places = [.. Enumerable.Repeat(-1, starts[^1])];
-    private readonly double[] gathered = new double[starts[^1]];
     private readonly double[] sums = new double[starts[^1]];
 
     /// <summary>Sets the order of elimination for the next <see cref="Factor"/>.</summary>
@@ -55,7 +54,7 @@ internal sealed class IncompleteLu(int[] starts, int[][] couplings)
         {
             (int size, int diagonal) = (factors.Size(row), diagonals[row]);
             Span<double> panel = factors.Panel(row), own = x.Slice(starts[row], size);
-            Subtract(panel, factors.Columns(row)[..diagonal], x, own);
+            factors.Subtract(panel, factors.Columns(row)[..diagonal], x, own);
             Divide(panel.Slice(diagonal * size, size * size), own);
         }
 
@@ -63,7 +62,7 @@ internal sealed class IncompleteLu(int[] starts, int[][] couplings)
         {
             (int row, int size) = (order[i], factors.Size(order[i]));
             int upper = diagonals[row] + size;
-            Subtract(factors.Panel(row)[(upper * size)..], factors.Columns(row)[upper..], x, x.Slice(starts[row], size));
+            factors.Subtract(factors.Panel(row)[(upper * size)..], factors.Columns(row)[upper..], x, x.Slice(starts[row], size));
         }
     }
 
@@ -107,23 +106,5 @@ internal sealed class IncompleteLu(int[] starts, int[][] couplings)
         x.CopyTo(sums);
         x.Clear();
         Dense.SubtractProduct(negatedInverse, sums.AsSpan(0, x.Length), x);
-    }
-
-    /// <summary>Subtracts the product of some columns of a panel with x.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Subtract(ReadOnlySpan<double> entries, ReadOnlySpan<int> columns, ReadOnlySpan<double> x, Span<double> own)
-    {
-        if (own.Length == 1)
-        {
-            double sum = own[0];
-            for (int column = 0; column < columns.Length; column++)
-                sum -= entries[column] * x[columns[column]];
-            own[0] = sum;
-            return;
-        }
-
-        for (int column = 0; column < columns.Length; column++)
-            gathered[column] = x[columns[column]];
-        Dense.SubtractProduct(entries, gathered.AsSpan(0, columns.Length), own);
     }
 }

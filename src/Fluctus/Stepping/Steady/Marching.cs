@@ -4,6 +4,7 @@ namespace Fluctus.Stepping.Steady;
 internal sealed class Marching(Iterate iterate)
 {
     public const int StepsAtOnce = 25;
+    public const int Stages = 3;
     private const double SlowestPace = 1e-3;
 
     /// <summary>A step that multiplies the residual by more than this is taken for unstable.</summary>

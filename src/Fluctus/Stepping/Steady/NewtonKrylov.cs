@@ -12,8 +12,9 @@ internal sealed class NewtonKrylov
 
     /// <summary>Some pseudo-time term must stay, since the Jacobian of a closed domain is singular.</summary>
     private const double LargestCfl = 1e8;
+    private const double FastestGrowth = 10;
     private const double LinearTolerance = 0.02;
-    private const int MostIterations = 4 * Gmres.Restart;
+    private const int MostIterations = 3 * Gmres.Restart;
     private const double ShortestStep = 0.1;
 
     private readonly Iterate iterate;
@@ -24,8 +25,11 @@ internal sealed class NewtonKrylov
     private readonly double[] change;
     private double cfl = FirstCfl;
 
-    /// <summary>The factors use no larger CFL number than this, since without a diagonal those of a central scheme are unstable.</summary>
-    private double factorCfl = LargestCfl;
+    /// <summary>The most that the CFL number may grow in a step. A failure makes it cautious for a while.</summary>
+    private double growth = FastestGrowth;
+
+    /// <summary>The residuals that recent steps took beyond what marching as far would have.</summary>
+    private double waste;
 
     /// <summary>The iterations that the preconditioner may still serve, before a new one is the cheaper choice.</summary>
     private int credit;
@@ -44,52 +48,61 @@ internal sealed class NewtonKrylov
     public static double Bytes(ISteadyProblem problem)
     {
         (long columns, long entries) = BlockMatrix.Count(problem.BlockStarts, problem.Couplings);
-        return entries > Array.MaxLength ? double.PositiveInfinity : 16.0 * entries + 8.0 * columns + 8.0 * (Gmres.Restart + 12) * problem.BlockStarts[^1];
+        return entries > Array.MaxLength ? double.PositiveInfinity : 16.0 * entries + 8.0 * columns + 8.0 * (2 * Gmres.Restart + 40) * problem.BlockStarts[^1];
     }
 
     /// <summary>Starts again with short steps, from wherever the iterate now is.</summary>
-    public void Restart() => (cfl, credit) = (FirstCfl, 0);
+    public void Restart() => (cfl, credit, waste) = (FirstCfl, 0, 0);
 
-    /// <summary>False if not even a step as short as an explicit one succeeds.</summary>
+    /// <summary>False if no step succeeds, or if explicit ones would have got further for the same work.</summary>
     public bool Step()
     {
+        if (waste > 5 * (preconditioner.Cost + 100))
+            return false;
+        long evaluations = iterate.Evaluations;
         point.Rescale();
         for (int i = 0; i < right.Length; i++)
             right[i] = -point.Weights[i] * iterate.Residual[i];
+        if (FindStep() is not var (length, left))
+            return false;
+
+        iterate.Accept();
+        waste = Math.Max(0, waste + iterate.Evaluations - evaluations - Marching.Stages * length * cfl);
+        double before = cfl;
+        cfl = Math.Min(LargestCfl, cfl * (length < 1 ? Math.Max(length, 0.3) : Math.Clamp(0.7 / left, 1, growth)));
+        (IsGainingSpeed, growth) = (cfl > 1.2 * before, Math.Min(FastestGrowth, 1.25 * growth));
+        return true;
+    }
+
+    /// <summary>Renews the preconditioner or lowers the CFL number until a step succeeds.</summary>
+    private (double Length, double Left)? FindStep()
+    {
         for (bool isFresh = false; cfl >= 1;)
         {
             if (credit <= 0 && !isFresh)
             {
                 preconditioner.Update();
-                (isFresh, credit) = (true, preconditioner.Cost / 3);
+                (isFresh, credit) = (true, preconditioner.Cost / 2);
             }
 
             bool isSolved = SolveLinear(isFresh) < 0.5;
-            if (isSolved && Search() is var (length, left))
-            {
-                double before = cfl;
-                cfl = Math.Min(LargestCfl, cfl * (length < 1 ? Math.Max(length, 0.3) : Math.Clamp(0.7 / left, 1, 10)));
-                IsGainingSpeed = cfl > 1.2 * before;
-                iterate.Accept();
-                return true;
-            }
-
+            if (isSolved && Search() is { } step)
+                return step;
             if (isSolved || isFresh)
-                cfl /= 8;
-            credit = isFresh ? credit : 0;
+                (cfl, growth) = (cfl / 5, 1.25);
         }
 
-        return false;
+        return null;
     }
 
     /// <summary>Finds the change, and returns the part of the linear residual that is left.</summary>
     private double SolveLinear(bool isFresh)
     {
-        double wanted = Math.Min(cfl, factorCfl);
-        if (wanted < preconditioner.Cfl / 2 || wanted > 2 * preconditioner.Cfl)
-            preconditioner.Factor(wanted);
-        (double left, int iterations) = gmres.Solve(Multiply, preconditioner.Apply, right, change, (LinearTolerance, isFresh ? MostIterations : Gmres.Restart));
-        credit = isFresh || left <= LinearTolerance ? credit - iterations : 0;
+        preconditioner.Prepare(cfl);
+        (double left, int iterations) = gmres.Solve(Multiply, preconditioner.Apply, right, change, (LinearTolerance, isFresh ? MostIterations : Math.Clamp(credit, 15, Gmres.Restart)));
+
+        // The next solve would take at least as long as this one.
+        credit = left <= LinearTolerance && credit > 2 * iterations ? credit - iterations : 0;
         return left;
     }
 

@@ -46,6 +46,34 @@ internal static class Ordering
         }
     }
 
+    /// <summary>Reverse Cuthill-McKee: front by front across the mesh. It suits wide stencils, which look downstream as much as upstream.</summary>
+    public static int[] ByFronts(int[][] couplings)
+    {
+        // A search from anywhere ends at a far corner, from which the fronts are narrow.
+        return [.. Enumerable.Reverse(Search(Search(0)[^1]))];
+
+        List<int> Search(int first)
+        {
+            bool[] isSeen = new bool[couplings.Length];
+            var order = new List<int>();
+            for (int seed = first, next = 0; seed >= 0; seed = Array.IndexOf(isSeen, false))
+            {
+                isSeen[seed] = true;
+                for (order.Add(seed); next < order.Count; next++)
+                {
+                    int[] fresh = Array.FindAll(couplings[order[next]], block => !isSeen[block]);
+                    foreach (int block in fresh.OrderBy(block => couplings[block].Length))
+                    {
+                        isSeen[block] = true;
+                        order.Add(block);
+                    }
+                }
+            }
+
+            return order;
+        }
+    }
+
     /// <summary>The squared norm of each block of a row.</summary>
     private static double[] Strengths(BlockMatrix matrix, int row)
     {

@@ -3,39 +3,94 @@ using Fluctus.Schemes;
 namespace Fluctus.Stepping.Steady;
 
 /// <summary>An approximate inverse of the Jacobian plus the pseudo-time term. It may date from an earlier iterate.</summary>
-internal sealed class Preconditioner(ISteadyProblem problem, Linearisation point)
+internal sealed class Preconditioner
 {
-    private readonly ColouredJacobian jacobian = new(problem.BlockStarts, problem.Couplings);
-    private readonly IncompleteLu factors = new(problem.BlockStarts, problem.Couplings);
+    /// <summary>The most blocks in a row, on average, of a scheme that sees only its nearest neighbours.</summary>
+    private const int NarrowStencil = 8;
+
+    /// <summary>The most entries in a row, on average, for which a product with the matrix is much cheaper than a residual.</summary>
+    private const int ShortRow = 64;
+
+    private readonly Linearisation point;
+    private readonly ColouredJacobian jacobian;
+    private readonly IncompleteLu factors;
+
+    /// <summary>Where rows are short, a few iterations on the matrix save many on the residual.</summary>
+    private readonly Gmres? inner;
+    private readonly bool isNarrow;
+    private readonly double[] right;
 
     // The scaling that the matrix was made in.
-    private readonly double[] scales = new double[point.Scales.Length];
-    private readonly double[] weights = new double[point.Scales.Length];
+    private readonly double[] scales;
+    private readonly double[] weights;
+
+    /// <summary>The CFL number of the factors; 0 if there are none.</summary>
+    private double factoredCfl;
+
+    /// <summary>The factors take no larger one, since without enough of a diagonal they can be unstable.</summary>
+    private double stableCfl = double.PositiveInfinity;
+    private double cfl;
+
+    public Preconditioner(ISteadyProblem problem, Linearisation point)
+    {
+        (int[] starts, int[][] couplings, int count) = (problem.BlockStarts, problem.Couplings, point.Scales.Length);
+        (this.point, jacobian, factors) = (point, new ColouredJacobian(starts, couplings), new IncompleteLu(starts, couplings));
+        (right, scales, weights) = (new double[count], new double[count], new double[count]);
+        isNarrow = couplings.Average(row => row.Length) <= NarrowStencil;
+        if (!isNarrow)
+            factors.Arrange(Ordering.ByFronts(couplings));
+        inner = BlockMatrix.Count(starts, couplings).Entries <= (long)ShortRow * count ? new Gmres(count) : null;
+    }
 
     /// <summary>The residuals that an update takes.</summary>
     public int Cost => jacobian.Cost;
 
-    /// <summary>The CFL number of the factors; 0 if there are none.</summary>
-    public double Cfl { get; private set; }
-
-    /// <summary>Takes the Jacobian at the iterate. <see cref="Factor"/> must follow.</summary>
+    /// <summary>Takes the Jacobian at the iterate. <see cref="Prepare"/> must follow.</summary>
     public void Update()
     {
         jacobian.Update(point);
         point.Scales.CopyTo(scales, 0);
         point.Weights.CopyTo(weights, 0);
-        factors.Arrange(Ordering.LeastDiscardedFill(jacobian.Matrix));
-        Cfl = 0;
+        if (isNarrow)
+            factors.Arrange(Ordering.LeastDiscardedFill(jacobian.Matrix));
+        (factoredCfl, stableCfl) = (0, 3 * stableCfl);
     }
 
-    public void Factor(double cfl) => factors.Factor(jacobian.Matrix, 1 / (Cfl = cfl));
+    /// <summary>Sets the CFL number, and factors the matrix again if it has changed much.</summary>
+    public void Prepare(double wanted)
+    {
+        cfl = wanted;
+        while (Math.Min(cfl, stableCfl) is var target && (target < factoredCfl / 2 || target > 2 * factoredCfl))
+        {
+            factors.Factor(jacobian.Matrix, 1 / (factoredCfl = target));
+            if (target > 1 && !AreFactorsStable())
+                stableCfl = target / 3;
+        }
+    }
 
     public void Apply(double[] vector)
     {
         for (int i = 0; i < vector.Length; i++)
-            vector[i] *= weights[i] / point.Weights[i];
-        factors.Solve(vector);
+            right[i] = vector[i] *= weights[i] / point.Weights[i];
+        if (inner is null)
+            factors.Solve(vector);
+        else
+            inner.Solve(Multiply, x => factors.Solve(x), right, vector, (Left: 0.1, Iterations: 10));
         for (int i = 0; i < vector.Length; i++)
             vector[i] *= scales[i] / point.Scales[i];
+    }
+
+    /// <summary>Backward Euler magnifies a constant by about the CFL number at most; unstable factors do so by far more.</summary>
+    private bool AreFactorsStable()
+    {
+        Array.Fill(right, 1);
+        factors.Solve(right);
+        return Dense.Norm(right) <= 10 * factoredCfl * Math.Sqrt(right.Length);
+    }
+
+    private void Multiply(double[] vector, double[] product)
+    {
+        jacobian.Matrix.Multiply(vector, product);
+        Dense.Add(1 / cfl, vector, product);
     }
 }

@@ -12,7 +12,7 @@ internal sealed class SteadySolver
 {
     public const double DefaultTolerance = 1e-10;
     private const int FewestIdleSteps = 10;
-    private const int MostIdleRounds = 3;
+    private const int MostIdleRounds = 2;
     private const double Progress = 0.8;
     private const double RoundOff = 1e-14;
 
@@ -105,7 +105,7 @@ internal sealed class SteadySolver
     {
         // A shock on its way to its place lowers no residual, so idle steps may cost as much as a crossing would by marching.
         long before = Evaluations;
-        if ((idle.Steps >= FewestIdleSteps && idle.Evaluations >= 3 * StepsAcross) || !newton.Value.Step())
+        if ((idle.Steps >= FewestIdleSteps && idle.Evaluations >= Marching.Stages * StepsAcross) || !newton.Value.Step())
             return false;
         if (!newton.Value.IsGainingSpeed)
             idle = (idle.Steps + 1, idle.Evaluations + Evaluations - before, idle.Rounds);
