@@ -7,10 +7,15 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Runs;
 
-/// <summary>Looks for complex speeds at the centres of the elements. Eigenvalues are costly, so on a large mesh each look takes another part.</summary>
+/// <summary>
+/// Looks for complex speeds at the centres of the elements. Eigenvalues are costly, so on a large mesh each look takes another part.
+/// </summary>
 internal sealed class HyperbolicityWatch(BalanceLaw law, Space space)
 {
     private const int EntriesPerLook = 32_000;
+
+    /// <summary>Round-off alone splits a repeated speed into a slightly complex pair.</summary>
+    private const double HarmlessSkew = 1e-3;
 
     private readonly Tensor[] directions = [.. Directions(law.Dimension)];
     private Sampler? matrices;
@@ -43,20 +48,21 @@ internal sealed class HyperbolicityWatch(BalanceLaw law, Space space)
             }
         });
 
-        // Round-off alone splits a repeated speed into a slightly complex pair.
         (double largest, int cell, Complex pair) = worst.MaxBy(found => found.Skew);
-        IsWatching = largest <= 1e-3 && !law.IsLinear;
-        return largest > 1e-3
-            ? $"The system is not hyperbolic at t = {Wording.Number(solution.Time)}, at {Wording.Point(space.Topology.Cells[cell].Centre())}: it has the speeds "
-                + $"{Wording.Number(pair.Real)} ± {Wording.Number(pair.Imaginary)}i. Short waves grow there, and finer meshes will not converge."
-            : null;
+        IsWatching = largest <= HarmlessSkew && !law.IsLinear;
+        return largest <= HarmlessSkew ? null
+            : $"The system is not hyperbolic at t = {Wording.Number(solution.Time)}, "
+                + $"at {Wording.Point(space.Topology.Cells[cell].Centre())}: "
+                + $"it has the speeds {Wording.Number(pair.Real)} ± {Wording.Number(pair.Imaginary)}i. "
+                + "Short waves grow there, and finer meshes will not converge.";
     }
 
     /// <summary>The axes, and the diagonals between each two of them.</summary>
     private static IEnumerable<Tensor> Directions(int dimension) =>
         from i in Enumerable.Range(0, dimension)
         from j in Enumerable.Range(0, dimension)
-        select Tensor.Vector(dimension, k => i == j ? (k == i ? 1 : 0) : k == i ? Math.Sqrt(0.5) : k == j ? Math.CopySign(Math.Sqrt(0.5), j - i) : 0);
+        let axes = Maths.Identity(dimension)
+        select i == j ? axes.Row(i) : (axes.Row(i) + Math.Sign(j - i) * axes.Row(j)) / Math.Sqrt(2);
 
     /// <summary>The speed with the largest imaginary part, and that part over the largest speed.</summary>
     private static (double Skew, Complex Speed) MostComplex(Matrix matrix)

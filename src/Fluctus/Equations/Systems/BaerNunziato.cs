@@ -35,11 +35,11 @@ internal static class BaerNunziato
     /// <summary>Its variables include its share of the volume.</summary>
     private sealed class Phase(int number, Expr share, int dimension, Parameters parameters)
     {
-        private readonly Expr gamma = parameters.Number($"gamma{number}", 1.4, value => value > 1, "a number above 1");
+        private readonly Expr gamma = parameters.Gamma($"gamma{number}");
         private readonly Expr mass = Expr.Symbol($"m{number}");
         private readonly Expr energy = Expr.Symbol($"E{number}");
 
-        public Expr Stiffness { get; } = parameters.Number($"p_inf{number}", 0, value => value >= 0, "a number that is not negative");
+        public Expr Stiffness { get; } = parameters.NotNegative($"p_inf{number}", 0);
 
         public Tensor Momentum { get; } = Components(dimension, $"m{number}u", $"m{number}v", $"m{number}w");
 
@@ -54,7 +54,11 @@ internal static class BaerNunziato
         public Expr Entropy => -mass * (Log(Pressure + Stiffness) - gamma * Log(Density));
 
         public Tensor FluxDivergence => Tensor.Vector(
-            [.. Div(Momentum), .. Div(Outer(Momentum, Velocity) + share * Pressure * Identity(dimension)), .. Div((energy + share * Pressure) * Velocity)]);
+        [
+            .. Div(Momentum),
+            .. Div(Outer(Momentum, Velocity) + share * Pressure * Identity(dimension)),
+            .. Div((energy + share * Pressure) * Velocity),
+        ]);
 
         public Alternative[] Primitive =>
         [
@@ -67,6 +71,7 @@ internal static class BaerNunziato
 
         private Expr Kinetic => Dot(Momentum, Momentum).Scalar / mass / 2;
 
-        public Expr Speed(int sense) => Dot(Momentum, Normal(dimension)).Scalar / mass + sense * Sqrt(gamma * (Pressure + Stiffness) / Density);
+        public Expr Speed(int sense) =>
+            Dot(Momentum, Normal(dimension)).Scalar / mass + sense * Sqrt(gamma * (Pressure + Stiffness) / Density);
     }
 }

@@ -33,7 +33,7 @@ public static class BuiltInSystems
     }
 
     internal static Entry Find(string name) => Array.Find(Catalogue, entry => entry.Name == name)
-        ?? throw new InputException($"There is no system '{name}'.", Wording.Suggest(name, Catalogue.Select(entry => entry.Name), "systems")) { Key = "equations.system" };
+        ?? throw Refusal($"There is no system '{name}'.", Wording.Suggest(name, Catalogue.Select(entry => entry.Name), "systems"));
 
     /// <summary>The components of a vector that has a name for each direction.</summary>
     internal static Tensor Components(int count, params string[] names) => Tensor.Vector(names[..count].Select(Expr.Symbol));
@@ -44,6 +44,8 @@ public static class BuiltInSystems
 
     internal static Dictionary<string, Expr> Named(IEnumerable<Alternative> alternatives, IEnumerable<Expr> formulas) =>
         alternatives.Select(alternative => alternative.Name).Zip(formulas).ToDictionary();
+
+    private static InputException Refusal(string cause, string remedy) => new(cause, remedy) { Key = "equations.system" };
 
     internal sealed record Entry(string Name, string Summary, Func<int, Parameters, EquationSystem> Build, int MaxDimension = 3)
     {
@@ -57,7 +59,7 @@ public static class BuiltInSystems
         public EquationSystem Create(int dimension, Parameters parameters)
         {
             if (dimension < 1 || dimension > MaxDimension)
-                throw new InputException($"'{Name}' does not exist in {dimension}D.", $"Use a mesh of 1 to {MaxDimension} dimensions.") { Key = "equations.system" };
+                throw Refusal($"'{Name}' does not exist in {dimension}D.", $"Use a mesh of 1 to {MaxDimension} dimensions.");
             EquationSystem system = Build(dimension, parameters);
             return system with { IsBuiltIn = true, Quantities = system.Quantities.Concat(parameters.Fields).ToDictionary() };
         }

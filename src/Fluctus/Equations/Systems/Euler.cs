@@ -8,7 +8,7 @@ internal static class Euler
 {
     public static EquationSystem Create(int dimension, Parameters parameters)
     {
-        var gas = new Gas(dimension, parameters.Number("gamma", 1.4, gamma => gamma > 1, "a number above 1"));
+        var gas = new Gas(dimension, parameters.Gamma("gamma"));
         (Expr rho, Tensor m, Expr energy, Tensor u, Expr p) = (gas.Density, gas.Momentum, gas.Energy, gas.Velocity, gas.Pressure);
         Tensor stress = Outer(m, u) + p * Identity(dimension);
         Expr entropy = -rho * (Log(p) - gas.Gamma * Log(rho)) / (gas.Gamma - 1);

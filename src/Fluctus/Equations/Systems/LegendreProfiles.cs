@@ -11,7 +11,7 @@ internal sealed class LegendreProfiles(int count)
     public double A(int i, int j, int k) => (2 * i + 1) * Integral(z => Phi(i, z) * Phi(j, z) * Phi(k, z));
 
     /// <summary><c>(2i+1) ∫ φi' (∫₀^ζ φj) φk</c>.</summary>
-    public double B(int i, int j, int k) => (2 * i + 1) * Integral(z => Slope(i, z) * (Phi(j - 1, z) - Phi(j + 1, z)) / (4 * j + 2) * Phi(k, z));
+    public double B(int i, int j, int k) => (2 * i + 1) * Integral(z => Slope(i, z) * Antiderivative(j, z) * Phi(k, z));
 
     /// <summary><c>∫ φi' φj'</c>.</summary>
     public double C(int i, int j) => Integral(z => Slope(i, z) * Slope(j, z));
@@ -24,9 +24,14 @@ internal sealed class LegendreProfiles(int count)
         return current;
     }
 
-    private static double Slope(int degree, double z) => degree * (Phi(degree, z) * (1 - 2 * z) - Phi(Math.Max(degree - 1, 0), z)) / (2 * z * (1 - z));
+    private static double Slope(int j, double z) => j * (Phi(j, z) * (1 - 2 * z) - Phi(j - 1, z)) / (2 * z * (1 - z));
+
+    private static double Antiderivative(int j, double z) => (Phi(j - 1, z) - Phi(j + 1, z)) / (4 * j + 2);
 
     /// <summary>Most of them vanish, and exact zeros drop out of the equations.</summary>
-    private double Integral(Func<double, double> integrand) =>
-        rule.Points.Zip(rule.Weights, (point, weight) => weight * integrand(point[0])).Sum() is var sum && Math.Abs(sum) > 1e-10 ? sum : 0;
+    private double Integral(Func<double, double> integrand)
+    {
+        double sum = rule.Points.Zip(rule.Weights, (point, weight) => weight * integrand(point[0])).Sum();
+        return Math.Abs(sum) > 1e-10 ? sum : 0;
+    }
 }

@@ -9,7 +9,7 @@ internal static class Mhd
 {
     public static EquationSystem Create(int dimension, Parameters parameters)
     {
-        Expr gamma = parameters.Number("gamma", 1.4, value => value > 1, "a number above 1");
+        Expr gamma = parameters.Gamma("gamma");
         Expr cleaning = parameters.NumberOrScale("c_h", "a number that is not negative; default the largest initial speed");
         (Expr rho, Tensor m, Expr energy) = (Expr.Symbol("rho"), Components(3, "rho_u", "rho_v", "rho_w"), Expr.Symbol("E"));
         (Tensor field, Expr psi) = (Components(3, "Bx", "By", "Bz"), Expr.Symbol("psi"));
@@ -20,19 +20,34 @@ internal static class Mhd
         // Vectors keep three components, and vary along the mesh's directions only.
         Tensor InMesh(Tensor vector) => Tensor.Vector(vector.Take(dimension));
         (Tensor uk, Tensor bk, Tensor identity) = (InMesh(u), InMesh(field), Tensor.Matrix(3, dimension, (i, k) => i == k ? 1 : 0));
+        Tensor energyFlux = (energy + p + magnetic - psi * psi / 2) * uk + (cleaning * psi - Dot(u, field)) * bk;
         Tensor drift = Dot(uk, Grad(psi, dimension));
 
         (Expr un, Expr bn) = (Dot(InMesh(m), Normal(dimension)).Scalar / rho, Dot(bk, Normal(dimension)).Scalar);
         Expr middle = (gamma * p / 2 + magnetic) / rho;
         Expr fastest = Max(Sqrt(middle + Sqrt(Max(middle * middle - gamma * p * bn * bn / (rho * rho), 0))), cleaning);
         Expr entropy = -rho * (Log(p) - gamma * Log(rho)) / (gamma - 1);
-        Alternative[] primitive = [.. Velocities(m, rho, "u", "v", "w"), Alternative.Of(energy, "p", pressure => pressure / (gamma - 1) + unheated)];
+        Alternative[] primitive =
+        [
+            .. Velocities(m, rho, "u", "v", "w"),
+            Alternative.Of(energy, "p", pressure => pressure / (gamma - 1) + unheated),
+        ];
+
+        // A conductor holds the field lines that pass through it, and with them the plasma.
+        var boundaries = new Dictionary<string, BoundaryType> { ["line-tied"] = new([], _ => [rho, .. -m, energy, .. field, -psi]) };
+
+        // On a line Bx is constant, so a wall cannot reflect it: the plasma may slip only if there is none.
+        if (dimension == 1)
+        {
+            Expr slip = If(Equal(field[0], 0), 1, -1);
+            boundaries["wall"] = new([], _ => [rho, -m[0], slip * m[1], slip * m[2], energy, .. field, -psi]);
+        }
 
         return new(dimension, [rho, .. m, energy, .. field, psi],
         [
             .. Dt(rho) + Div(InMesh(m)),
             .. Dt(m) + Div(Outer(m, uk) + (p + magnetic) * identity - Outer(field, bk)) + field * Div(bk),
-            .. Dt(energy) + Div((energy + p + magnetic - psi * psi / 2) * uk + (cleaning * psi - Dot(u, field)) * bk) + Dot(u, field) * Div(bk) + psi * drift,
+            .. Dt(energy) + Div(energyFlux) + Dot(u, field) * Div(bk) + psi * drift,
             .. Dt(field) + Div(Outer(field, uk) - Outer(u, bk) + cleaning * psi * identity) + u * Div(bk),
             .. Dt(psi) + Div(cleaning * bk) + drift,
         ])
@@ -48,6 +63,7 @@ internal static class Mhd
             Defaults = [(psi, 0)],
             Scales = cleaning.IsConstant ? [] : [(cleaning, Algebra.Norm(u) + Sqrt(2 * middle))],
             Solenoidal = [("B", field)],
+            BoundaryTypes = boundaries,
             DefaultFlux = "hll",
         };
     }

@@ -33,6 +33,11 @@ internal sealed class Parameters(Func<string, object?> given)
 
     public Expr Positive(string name, double? fallback = null) => Number(name, fallback, value => value > 0, "a positive number");
 
+    public Expr NotNegative(string name, double fallback) => Number(name, fallback, value => value >= 0, "a number that is not negative");
+
+    /// <summary>A ratio of specific heats.</summary>
+    public Expr Gamma(string name) => Number(name, 1.4, value => value > 1, "a number above 1");
+
     /// <summary>The number if one is given, and else a symbol of its name, for the system to list among its scales.</summary>
     public Expr NumberOrScale(string name, string description)
     {
@@ -40,17 +45,19 @@ internal sealed class Parameters(Func<string, object?> given)
         return (Values[name] = Has(name) ? Number(name, null, value => value >= 0, description) : Expr.Symbol(name)).Scalar;
     }
 
-    public int Count(string name, int most) =>
-        Number(name, null, value => double.IsInteger(value) && value >= 0 && value <= most, $"a whole number from 0 to {most}") is { IsConstant: true } count
-            ? (int)count.Value
-            : 1;
+    public int Count(string name, int most)
+    {
+        Expr count = Number(name, null, n => double.IsInteger(n) && n >= 0 && n <= most, $"a whole number from 0 to {most}");
+        return IsSymbolic ? 1 : (int)count.Value;
+    }
 
     public Expr Field(string name, double? fallback = null)
     {
         Expr formula = Read(name, fallback, "a field").Scalar;
         if (!IsSymbolic && formula.Contains(node => node.Op == Op.Symbol && !Place.IsSymbol(node)))
             throw Invalid(name, $"The field '{name}' depends on more than position.", "Write it as a formula of x, y and z.");
-        Values[name] = Fields[name] = formula.Op == Op.Field && formula.Name == name ? formula : Expr.Field(name, IsSymbolic ? Maths.X : formula);
+        bool isNamed = formula.Op == Op.Field && formula.Name == name;
+        Values[name] = Fields[name] = isNamed ? formula : Expr.Field(name, IsSymbolic ? Maths.X : formula);
         return Fields[name];
     }
 
@@ -78,6 +85,7 @@ internal sealed class Parameters(Func<string, object?> given)
     private Tensor Read(string name, double? fallback, string kind)
     {
         descriptions[name] = fallback is { } number ? $"{kind}; default {Wording.Number(number)}" : kind;
+        string tables = kind == "a field" ? "[equations] or [fields]" : "[equations]";
         return Values[name] = given(name) switch
         {
             _ when IsSymbolic => Expr.Symbol(name),
@@ -86,7 +94,7 @@ internal sealed class Parameters(Func<string, object?> given)
             double value => value,
             int value => value,
             TypedParameter typed => typed.Read(),
-            null => fallback ?? throw Invalid(name, $"The system needs '{name}'.", $"Give it, as {kind}, under [equations]{(kind == "a field" ? " or [fields]" : "")}."),
+            null => fallback ?? throw Invalid(name, $"The system needs '{name}'.", $"Give it, as {kind}, under {tables}."),
             _ => throw Invalid(name, $"'{name}' has the wrong type.", $"Make it {kind}."),
         };
     }
