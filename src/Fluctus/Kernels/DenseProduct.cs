@@ -27,7 +27,10 @@ internal sealed unsafe class DenseProduct
             int[] columns = [.. Enumerable.Range(0, matrix.ColumnCount).Where(j => rows.Any(i => matrix[i, j] != 0))];
             for (int component = 0; component < components; component += across)
             {
-                BlockProduct multiply = Compiled.GetOrAdd((rows.Length, Math.Min(across, components - component), adds), Emit);
+                int width = Math.Min(across, components - component);
+                BlockProduct multiply = Compiled.GetOrAdd((rows.Length, width, adds), Emit);
+                if (OperationCount.Active is { } count)
+                    multiply += (_, columnCount, _, _, _) => count.Add(2 * rows.Length * width * columnCount);
                 blocks.Add((multiply, row * targetWidth, component, columns.Length, entries.Count));
             }
 

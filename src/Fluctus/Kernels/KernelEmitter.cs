@@ -73,7 +73,8 @@ internal sealed unsafe class KernelEmitter
                 code.Pop(pointers[port]);
             }
         });
-        return code.Finish<Kernel.Body>(functions);
+        Kernel.Body body = code.Finish<Kernel.Body>(functions);
+        return OperationCount.Active?.Watch(body, nodes) ?? body;
     }
 
     /// <summary>Stores each result as soon as it is ready, which keeps few values alive.</summary>
