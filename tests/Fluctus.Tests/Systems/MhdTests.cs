@@ -7,7 +7,7 @@ public class MhdTests
 {
     private const string Mhd = "equations.system=mhd";
 
-    /// <summary>Circularly polarised, so it is exact at any amplitude. It runs along (1, 1), where the mean field has the size √2.</summary>
+    /// <summary>Circularly polarised, so it is exact at any amplitude. It runs along (1, 1), as the mean field does.</summary>
     [Fact]
     public void AnAlfvenWaveConvergesAtOrderFour()
     {
