@@ -18,6 +18,7 @@ internal sealed record MatrixLink(Slice Source, Matrix Matrix, Slice Target);
 internal sealed unsafe class Contraction
 {
     private const int LargestUnrolledMatrix = 170;
+    private const int LargestUnrolledAlone = 32;
     private const int LargestUnrolledBody = 500;
 
     private readonly (Slice Slice, int Extent)[] ends;
@@ -35,7 +36,7 @@ internal sealed unsafe class Contraction
         (Slice Slice, int Extent)[] sources = [.. links.Select(link => (link.Source, link.Matrix.ColumnCount)).Distinct()];
         ends = [.. sources, .. links.Select(link => (link.Target, link.Matrix.RowCount)).Distinct()];
         int[] sizes = [.. links.Select(link => link.Matrix.RowCount * link.Matrix.ColumnCount)];
-        bool unrolls = mayUnroll && sizes.Max() <= LargestUnrolledMatrix && sizes.Sum() <= LargestUnrolledBody;
+        bool unrolls = mayUnroll && sizes.Max() <= (inner * outer > 1 ? LargestUnrolledMatrix : LargestUnrolledAlone) && sizes.Sum() <= LargestUnrolledBody;
 
         // One call runs along the components, or if the body can hold them all, along a or b.
         bool unrollsComponents = unrolls && inner * outer > 1 && sizes.Sum() * components <= LargestUnrolledBody;
@@ -58,10 +59,14 @@ internal sealed unsafe class Contraction
             return;
         }
 
-        products = Array.ConvertAll(links, link => (
-            new DenseProduct(link.Matrix, runLength, inner * link.Source.Width, inner * link.Target.Width, !filled.Add(link.Target)),
-            Array.FindIndex(ends, end => end.Slice == link.Source),
-            Array.FindLastIndex(ends, end => end.Slice == link.Target)));
+        // A simplex has one run of points, so its faces and directions can join into a few large matrices.
+        IEnumerable<MatrixLink[]> groups = inner * outer > 1
+            ? links.Select(link => (MatrixLink[])[link])
+            : Stacked(links, filled).GroupBy(link => (link.Source.Argument, link.Target), (_, alike) => alike.ToArray());
+        products = [.. groups.Select(group => (
+            Join(group, inner, !filled.Add(group[0].Target)),
+            Array.FindIndex(ends, end => end.Slice == group[0].Source),
+            Array.FindLastIndex(ends, end => end.Slice == group[0].Target)))];
     }
 
     public void Apply(ReadOnlySpan<Rows> arguments)
@@ -83,6 +88,29 @@ internal sealed unsafe class Contraction
     }
 
     private static Expr Value(Slice slice, int row) => Expr.Symbol($"@{slice.Argument}.{slice.Offset}.{row}");
+
+    /// <summary>One link in place of several, if they fill one fresh target after another from the same source.</summary>
+    private static MatrixLink[] Stacked(MatrixLink[] links, ISet<Slice> filled)
+    {
+        bool Follows(MatrixLink first, MatrixLink next) =>
+            next.Source == first.Source && next.Target == first.Target with { Offset = first.Target.Offset + first.Matrix.RowCount * first.Target.Width };
+        if (!links.Zip(links.Skip(1), Follows).All(follows => follows) || filled.Overlaps(links.Select(link => link.Target)))
+            return links;
+        filled.UnionWith(links.Skip(1).Select(link => link.Target));
+        return [links[0] with { Matrix = Matrix.OfRows(links.SelectMany(link => Enumerable.Range(0, link.Matrix.RowCount).Select(row => link.Matrix.Row(row).ToArray()))) }];
+    }
+
+    /// <summary>The links' matrices side by side, reading from the first one's source onward.</summary>
+    private DenseProduct Join(MatrixLink[] group, int inner, bool adds)
+    {
+        (MatrixLink Link, int Index)[] columns = [.. group.SelectMany(link => Enumerable.Range(0, link.Matrix.ColumnCount).Select(j => (link, j)))];
+        return new DenseProduct(
+            new Matrix(group[0].Matrix.RowCount, columns.Length, (i, j) => columns[j].Link.Matrix[i, columns[j].Index]),
+            runLength,
+            [.. columns.Select(column => column.Link.Source.Offset - group[0].Source.Offset + column.Index * inner * column.Link.Source.Width)],
+            inner * group[0].Target.Width,
+            adds);
+    }
 
     private Kernel Unroll(MatrixLink[] links, int sourceCount, (int Inner, int Components) counts, ISet<Slice> filled)
     {

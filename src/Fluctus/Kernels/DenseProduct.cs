@@ -15,11 +15,12 @@ internal sealed unsafe class DenseProduct
     private readonly double[] packed;
     private readonly nint targetStride;
 
-    /// <summary>The widths are the rows from one entry of a vector to the next.</summary>
-    public DenseProduct(Matrix matrix, int components, int sourceWidth, int targetWidth, bool adds)
+    /// <summary><paramref name="sourceRows"/> says where each column's values start, and the results lie <paramref name="targetWidth"/> rows apart.</summary>
+    public DenseProduct(Matrix matrix, int components, int[] sourceRows, int targetWidth, bool adds)
     {
         int across = (int)Math.Ceiling(components / Math.Ceiling((double)components / WidestBlock));
         int down = Math.Min(8, (Lanes.Registers - 1) / (across + 1));
+        down = (int)Math.Ceiling(matrix.RowCount / Math.Ceiling((double)matrix.RowCount / down));
         var entries = new List<double>();
         for (int row = 0; row < matrix.RowCount; row += down)
         {
@@ -36,7 +37,7 @@ internal sealed unsafe class DenseProduct
 
             // Each column is packed as the byte offset of its source, then its entries.
             foreach (int j in columns)
-                entries.AddRange([BitConverter.Int64BitsToDouble((long)j * sourceWidth * Lanes.Bytes), .. rows.Select(i => matrix[i, j])]);
+                entries.AddRange([BitConverter.Int64BitsToDouble((long)sourceRows[j] * Lanes.Bytes), .. rows.Select(i => matrix[i, j])]);
         }
 
         (packed, targetStride) = ([.. entries], targetWidth * Lanes.Bytes);

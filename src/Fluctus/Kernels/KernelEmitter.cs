@@ -81,18 +81,34 @@ internal sealed unsafe class KernelEmitter
     private void EmitWrites()
     {
         Dictionary<(int, int), Expr> symbolAt = nodes.Where(inputs.ContainsKey).ToDictionary(symbol => inputs[symbol]);
+        HashSet<Expr> fusible =
+        [
+            .. nodes.Where(node => node.Op is Op.Add or Op.Subtract).Select(sum => sum.Arguments.LastOrDefault(term => term.Op == Op.Multiply && uses[term] == 1)).OfType<Expr>(),
+        ];
+        foreach (Expr node in CriticalPath.Head(nodes).Where(node => !fusible.Contains(node) && !locals.ContainsKey(node)))
+        {
+            KeepShared(node);
+            if (!locals.ContainsKey(node))
+                Keep(node);
+        }
+
         foreach ((int port, int row, Expr value) in writes)
         {
-            foreach (Expr node in Graph.Walk([value], locals.ContainsKey))
-            {
-                if (!locals.ContainsKey(node) && (node.Op == Op.Call || (node.Arguments.Length > 0 && uses[node] > 1)))
-                    Keep(node);
-            }
+            KeepShared(value);
 
             // A later formula may still want the value that this write destroys.
             if (symbolAt.TryGetValue((port, row), out Expr? overwritten) && !locals.ContainsKey(overwritten))
                 Keep(overwritten);
             code.Store(pointers[port], row, () => PushValue(value));
+        }
+    }
+
+    private void KeepShared(Expr root)
+    {
+        foreach (Expr node in Graph.Walk([root], locals.ContainsKey))
+        {
+            if (!locals.ContainsKey(node) && (node.Op == Op.Call || (node.Arguments.Length > 0 && uses[node] > 1)))
+                Keep(node);
         }
     }
 

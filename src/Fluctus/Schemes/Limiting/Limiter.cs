@@ -67,8 +67,7 @@ internal sealed class Limiter
     {
         (BalanceLaw law, Space space) = (model.Law, dg.Space);
         (width, hasShore, this.dg, this.admissibility) = (law.Width, law.System.Shore is not null, dg, admissibility);
-        NumericalFlux own = dg.Settings.Flux;
-        var flux = new NumericalFlux(law, own.Name == "central" ? "rusanov" : own.Name, own.Path) { IsForSubcells = true };
+        var flux = new NumericalFlux(law, SubcellFluxName(law, dg.Settings.Flux.Name), dg.Settings.Flux.Path) { IsForSubcells = true };
         Subcells = new SubcellSpace(law, dg);
         sensor = new ShockSensor(model, dg);
         faces = new LimitedFaces(model, dg, Subcells, flux);
@@ -205,6 +204,10 @@ internal sealed class Limiter
         own.Behind.Apply(means, behind);
         blendShown.Run(layout.Count, alpha, behind, shown);
     }
+
+    /// <summary>Subcells need dissipation. A solver that resolves contacts has none along a shock, which then buckles (the carbuncle).</summary>
+    private static string SubcellFluxName(BalanceLaw law, string name) =>
+        name == "central" ? "rusanov" : law.Dimension > 1 && !law.IsLinear && law.System.Fluxes.ContainsKey(name) ? "hll" : name;
 
     private void FlagUnsafePolynomial(Batch batch, Rows mean, Rows state, RowBuffer traces, Rows flags)
     {
