@@ -21,6 +21,7 @@ public sealed class Simulation : IDisposable
     private readonly double[] corners;
     private readonly List<string> warnings = [];
     private double lastLook;
+    private bool promisesEntropy;
 
     /// <summary>Checks the problem, compiles it, and sets the state at time 0.</summary>
     /// <param name="problem">What to solve.</param>
@@ -33,6 +34,7 @@ public sealed class Simulation : IDisposable
         if (threads is < 1 or > 4096)
             throw new InputException($"{threads} threads cannot be used.", "Choose 1 or more, up to the number of cores.");
         (scheme, time, team) = (scheme ?? new(), time ?? new(), new ThreadTeam(threads ?? Environment.ProcessorCount));
+        promisesEntropy = scheme.Entropy == EntropyMode.Conservative;
         corners = [.. problem.Corners.Order()];
         try
         {
@@ -170,6 +172,11 @@ public sealed class Simulation : IDisposable
         Stepper.Step(next < corners.Length && corners[next] < until * (1 - 1e-12) ? corners[next] : until, mustLook ? horizon / FewestStepsWithChangingData : horizon);
         if (watch.IsWatching && Time - lastLook >= horizon / LooksAtHyperbolicity)
             LookAtHyperbolicity();
+        if (promisesEntropy && Discretisation.WasLimited)
+        {
+            promisesEntropy = false;
+            Warn($"The limiter acts from t = {Wording.Number(Time)}, so entropy is lost. To conserve it, set limiter = false or refine the mesh.");
+        }
     }
 
     internal SteadySolver BeginSteady(double tolerance)

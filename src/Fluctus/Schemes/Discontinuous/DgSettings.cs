@@ -21,7 +21,7 @@ internal sealed class DgSettings
         Entropy = scheme.Entropy ?? (law.Entropy is not null && !law.IsLinear ? EntropyMode.Stable : EntropyMode.Off);
         if (Entropy != EntropyMode.Off && law.Entropy is null)
             throw Refusal("entropy", "The correction needs an entropy, and this system has none.", "Give 'entropy' and 'entropy_flux', or set entropy = \"off\".");
-        if (Degree == 0 && (Entropy == EntropyMode.Conservative || scheme.Relations.Count > 0))
+        if (Degree == 0 && (Entropy == EntropyMode.Conservative || scheme.Relations.Count > 0 || scheme is { Entropy: EntropyMode.Stable, Flux: "central" }))
             throw Refusal("degree", "The correction moves residuals within an element, and degree 0 has only one.", "Use degree 2 or more.");
 
         string[] offered = [.. law.System.Relations.Select(relation => relation.Name)];
