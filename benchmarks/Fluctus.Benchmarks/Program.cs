@@ -13,6 +13,7 @@ using Fluctus.Benchmarks;
     ("orders", "orders of accuracy on curved cells of every shape, with and without a product", Orders.Run),
     ("steps", "stability of the automatic step for every shape, degree, flux and integrator", Steps.Run),
     ("waves", "an interface, point sources and a Rayleigh wave against theory", Waves.Run),
+    ("fan", "continuous Galerkin on a smooth steady flow, against published errors", Fan.Run),
 ];
 
 if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is { } run)

@@ -3,14 +3,24 @@ using Fluctus.Schemes.Discontinuous;
 
 namespace Fluctus.Schemes.Continuous;
 
+/// <summary>Which residual is wanted.</summary>
+internal enum Form
+{
+    /// <summary>Without any time derivative.</summary>
+    Steady,
+
+    InTime,
+
+    /// <summary>Of first order and with lumped mass, which keeps what is positive so.</summary>
+    Wary,
+}
+
 /// <summary>
 /// Finds each element's loads <c>-Φσ</c>: Galerkin's or the limited ones, then the correction, then the filters. A run in time goes on to
 /// the rate. The streamline term and the limiter need <c>∂t q</c> for their order, so there they follow as corrections of Galerkin's rate.
 /// </summary>
 internal sealed class ContinuousResidual
 {
-    private readonly int Passes = (int)ResidualLimiter.Tune("PASSES", 1);
-
     private readonly ContinuousSpace space;
     private readonly GalerkinTerms galerkin;
     private readonly ElementSpeeds speeds;
@@ -52,18 +62,6 @@ internal sealed class ContinuousResidual
         (sweepSlopes, sweepElements) = (space.Space.Sweep(StoreSlopes), space.Space.Sweep(Distribute));
         (sweepStreamline, sweepLimiter) = (space.Space.Sweep(FilterInTime), space.Space.Sweep(LimitInTime));
         sweepIncrement = nodes.Sweep(piece => addIncrement.Run(piece.Count, piece.Of(increment), piece.Of(Rate)));
-    }
-
-    /// <summary>Which residual is wanted.</summary>
-    public enum Form
-    {
-        /// <summary>Without any time derivative.</summary>
-        Steady,
-
-        InTime,
-
-        /// <summary>Of first order and with lumped mass, which keeps what is positive so.</summary>
-        Wary,
     }
 
     /// <summary>Local.</summary>
@@ -121,13 +119,8 @@ internal sealed class ContinuousResidual
 
         if (!DefersLimiter)
             return;
-        increment.Values.Clear();
-        for (int pass = 0; pass < Passes; pass++)
-        {
-            space.Space.Run(sweepLimiter);
-            space.Mass.Spread(Loads, increment);
-        }
-
+        space.Space.Run(sweepLimiter);
+        space.Mass.Spread(Loads, increment);
         space.Space.Run(sweepIncrement);
     }
 
@@ -170,10 +163,13 @@ internal sealed class ContinuousResidual
 
         if (needsBound || limiter is not null || streamline is not null)
             speeds.Measure(batch, job.Clock, state);
-        if (DefersLimiter)
-            space.Copy(load, batch.Of(deferred!.Value.Galerkin));
-        else
-            limiter?.Apply(batch, state, load, load, form == Form.Wary);
+        if (limiter is not null)
+        {
+            Rows high = DefersLimiter ? batch.Of(deferred!.Value.Galerkin) : scratch.Take(space.Count, space.Law.Count);
+            space.Copy(load, high);
+            if (!DefersLimiter)
+                limiter.Apply(batch, state, high, load, form == Form.Wary ? Form.Wary : Form.Steady);
+        }
 
         Rows boundarySpeed = galerkin.AddBoundary(work, sums, load, gains);
         if (correction is not null && form != Form.Wary)
@@ -212,22 +208,14 @@ internal sealed class ContinuousResidual
     {
         using Scratch scratch = Scratch.Open();
         (Rows state, Rows rate) = (space.Nodes.Gather(batch, job!.Current, scratch), space.Nodes.Gather(batch, Rate, scratch));
-        (Rows change, Rows low, int n) = (space.Nodes.Gather(batch, increment, scratch), batch.Of(Loads), space.Law.Count);
-        (Rows balanced, Rows high, Rows inertia) = (scratch.Take(space.Count, n), scratch.Take(space.Count, n), scratch.Take(space.Count, n));
-        space.Copy(batch.Of(deferred!.Value.Galerkin), balanced);
-        space.Copy(balanced, high);
-        space.Copy(balanced, low);
-        space.Mass.Consistent(batch, rate, inertia);
-        space.Subtract(inertia, balanced);
-        space.Add(change, rate);
+        (Rows high, Rows low, Rows inertia) = (batch.Of(deferred!.Value.Galerkin), batch.Of(Loads), scratch.Take(space.Count, space.Law.Count));
+        space.Copy(high, low);
         space.Mass.Consistent(batch, rate, inertia);
         space.Subtract(inertia, high);
         space.Mass.Lumped(batch, rate, inertia);
         space.Subtract(inertia, low);
-        limiter!.Apply(batch, state, high, low, isWary: false);
-        space.Subtract(balanced, low);
-        space.Mass.Lumped(batch, change, inertia);
-        space.Add(inertia, low);
+        limiter!.Apply(batch, state, high, low, Form.InTime);
+        space.Subtract(high, low);
         correction?.ApplyToAddition(batch, state, low);
         space.Add(batch.Of(deferred.Value.Jumps), low);
         streamline?.Add(batch, job.Clock, state, rate, low);

@@ -2,7 +2,6 @@ using Fluctus.Elements;
 using Fluctus.Equations;
 using Fluctus.Kernels;
 using Fluctus.Schemes.Discontinuous;
-using Form = Fluctus.Schemes.Continuous.ContinuousResidual.Form;
 
 namespace Fluctus.Schemes.Continuous;
 

@@ -79,7 +79,7 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
     public bool Residual(ReadOnlySpan<double> unknowns, Span<double> residual)
     {
         Unpack(unknowns, job.Current);
-        parts.FindLoads(job, ContinuousResidual.Form.Steady);
+        parts.FindLoads(job, Form.Steady);
         space.Space.Run(sweepSums);
         Pack(sums, -1, residual);
         failures.Clear();
@@ -93,7 +93,7 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
         Unpack(unknowns, job.Current);
         inflows.Values.Clear();
         (job.Surveys, parts.Inflows) = (true, inflows);
-        parts.FindLoads(job, ContinuousResidual.Form.Steady);
+        parts.FindLoads(job, Form.Steady);
         (job.Surveys, parts.Inflows) = (false, null);
 
         double Length(int cell) => Math.Pow(volumes[cell], 1.0 / space.Law.Dimension);

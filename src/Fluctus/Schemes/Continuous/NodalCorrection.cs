@@ -17,6 +17,7 @@ internal sealed class NodalCorrection
     private readonly MassSolver? solver;
     private readonly EntropyCorrection correction;
     private readonly Part[] parts;
+    private readonly RowBuffer targets;
     private readonly Batch[] evenlyWeighted;
     private readonly BatchOperator fromValues;
     private readonly BatchOperator atPoints;
@@ -36,6 +37,7 @@ internal sealed class NodalCorrection
             space.Lattice.Compile(Port.In(law.State), Port.Out(balance.Variables)),
             space.MassData.Compile(Port.In(law.State), Port.Out(balance.Gradient * jacobian)),
             nodes.NewLocal(law.Count), nodes.NewShared(law.Count), nodes.NewShared(law.Count)))];
+        targets = new RowBuffer(space.Space.Batches.Length, 2 * parts.Length);
 
         // With equal weights on the nodes, the correction is r = E H (ṽ - mean) / Σ (ṽ - mean)·H (ṽ - mean).
         var even = new Block(0, Basis.Equispaced(space.Basis.Shape, space.Space.Degree));
@@ -73,26 +75,34 @@ internal sealed class NodalCorrection
         space.Nodes.Gather(batch, meetsLumpedMass ? parts[0].LumpedTest : parts[0].Test, scratch);
 
     /// <summary>Corrects a load without sources. <paramref name="sums"/> holds each balance's target and the size of its terms.</summary>
-    public void Apply(Batch batch, Rows coefficients, Rows sums, Rows load) => Apply(batch, coefficients, sums, load, meetsLumpedMass: false);
-
-    /// <summary>Keeps an addition to the load, which will meet the lumped mass, from upsetting any balance.</summary>
-    public void ApplyToAddition(Batch batch, Rows coefficients, Rows addition)
+    public void Apply(Batch batch, Rows coefficients, Rows sums, Rows load)
     {
-        using Scratch scratch = Scratch.Open();
-        Apply(batch, coefficients, scratch.Totals(2 * parts.Length), addition, meetsLumpedMass: true);
+        // The correction weighs each node's load by its share of the element, so the targets need that factor too.
+        Span<double> given = sums.Span(targets.Width), scaled = targets.Rows.At(batch.Number).Span(targets.Width);
+        for (int i = 0; i < given.Length; i++)
+            scaled[i] = space.Basis.Lattice.Weights[0] * given[i];
+        Correct(batch, coefficients, load, meetsLumpedMass: false);
     }
 
-    private void Apply(Batch batch, Rows coefficients, Rows sums, Rows load, bool meetsLumpedMass)
+    /// <summary>Keeps a later addition to that load, which will meet the lumped mass, from upsetting any balance.</summary>
+    public void ApplyToAddition(Batch batch, Rows coefficients, Rows addition)
+    {
+        for (int j = 0; j < parts.Length; j++)
+            targets.Rows.At(batch.Number).From(2 * j).Span(1).Clear();
+        Correct(batch, coefficients, addition, meetsLumpedMass: true);
+    }
+
+    private void Correct(Batch batch, Rows coefficients, Rows load, bool meetsLumpedMass)
     {
         using Scratch scratch = Scratch.Open();
-        Rows tests = scratch.Take(space.Count, parts.Length * space.Law.Count);
+        Rows tests = scratch.Take(space.Count, parts.Length * space.Law.Count), mean = space.Mean(coefficients, scratch);
         for (int j = 0; j < parts.Length; j++)
-            copy.Run(space.Count, space.Nodes.Gather(batch, meetsLumpedMass ? parts[j].LumpedTest : parts[j].Test, scratch), tests.From(j * space.Law.Count));
+        {
+            Rows own = space.Nodes.Gather(batch, meetsLumpedMass ? parts[j].LumpedTest : parts[j].Test, scratch);
+            copy.Run(space.Count, own, tests.From(j * space.Law.Count));
+        }
 
-        // The correction weighs each node's load by its share of the element, so the targets need that factor too.
-        foreach (ref double sum in sums.Span(2 * parts.Length))
-            sum *= space.Basis.Lattice.Weights[0];
-        correction.Apply(evenlyWeighted[batch.Number], batch.LiveLanes, space.Mean(coefficients, scratch), tests, sums, load);
+        correction.Apply(evenlyWeighted[batch.Number], batch.LiveLanes, mean, tests, targets.Rows.At(batch.Number).Fixed, load);
     }
 
     private void Interpolate(Batch batch)

@@ -21,7 +21,9 @@ internal sealed class ResidualLimiter
     private readonly DataKernel deviate;
     private readonly DataKernel dissipate;
     private readonly DataKernel measure;
-    private readonly Kernel distribute;
+    private readonly Kernel? psi;
+    private readonly DataKernel choose;
+    private readonly Kernel blend;
 
     public ResidualLimiter(ContinuousSpace space, ElementSpeeds speeds)
     {
@@ -36,18 +38,24 @@ internal sealed class ResidualLimiter
             Port.Fold("most", [.. positive.SelectMany(p => (Expr[])[p, If(p > 0, 1 / p, double.MaxValue)])], (most, next) => Max(next, most)));
         dissipate = space.Centre.Compile(speeds.Port, Port.Uniform(sum), Port.In(given), Port.Update(low, low - speeds.Rusanov * (given - sum / space.Count)));
 
-        Tensor metric = Metric(law).Substitute(law.State, mean);
-        Expr Norm(Tensor x) => n == 1 ? Abs(x[0]) : Sqrt(Max(Algebra.Inner(x, Dot(metric, x)), 0));
-        Tensor next = total + low;
-        Expr spread = Expr.Symbol("@spread"), size = Expr.Symbol("@size");
-        measure = space.Centre.Compile(Port.Uniform(mean), Port.In(low), Port.Update([.. total, spread, size], [.. next, spread + Norm(low), Norm(next)]));
+        Tensor metric = Metric(law).Substitute(law.State, mean), held = Dot(law.Weight, Tensor.Vector(mean[..n]));
+        Expr Squared(Tensor x) => Algebra.Inner(x, Dot(metric, x));
+        Expr spread = Expr.Symbol("@spread"), squares = Expr.Symbol("@squares"), theta = Expr.Symbol("@theta");
+        Port sums = Port.Uniform([.. total, spread, squares]);
+        measure = space.Centre.Compile(Port.Uniform(mean), Port.In(low),
+            Port.Update([.. total, spread, squares], [.. total + low, spread + Abs(low[0]), squares + Squared(low)]));
+
+        // Φσ = Φ pσ / Σ p,  pσ = max(0, Lσ sign Φ)
+        Expr size = Abs(total[0]);
+        psi = n > 1 ? null : new Kernel(sums, Port.Update(low, [If(total[0] * low[0] > 0, low[0] * (2 * size / (size + spread)), 0)]));
 
         Expr[] extremes = Graph.Symbols("extreme", 2 * positiveCount);
-        Expr theta = Min(1, Max([If(spread > 0, Tune("GAIN", 1) * size / spread, 0), .. extremes.Chunk(2).Select(e => 1 - 1 / (Steep * e[0] * e[1]))]));
-        Tensor limited = n > 1 || Tune("BLEND", 0) > 0 ? high + theta * (low - high) : Tensor.Vector(If(total[0] * low[0] > 0, low[0] * (2 * size / (size + spread)), 0));
-        Expr isWary = Expr.Symbol("@wary");
-        distribute = new Kernel(Port.Uniform(isWary), Port.Uniform([.. total, spread, size]), Port.Uniform(extremes), Port.In(high),
-            Port.Update(low, low.Zip(limited, (first, best) => If(isWary, first, best))));
+        Expr quiet = n > 1 ? Square(Tune("FLOOR", 1e-3) * speeds.Rusanov) * Squared(held) : 0;
+        Expr rough = Tune("GAIN", 30) * Squared(total), smooth = space.Count * (squares + quiet);
+        Expr share = Tune("BLEND", 0) > 0 ? If(smooth > 0, Sqrt(Abs(rough / smooth)), 0) : If(rough > 0, rough / (rough + smooth), 0);
+        choose = space.Centre.Compile(speeds.Port, Port.In(mean), sums, Port.In(extremes),
+            Port.Out(Min(1, Max([share, .. extremes.Chunk(2).Select(e => 1 - 1 / (Steep * e[0] * e[1]))]))));
+        blend = new Kernel(Port.Uniform(theta), Port.In(high), Port.Update(low, high + theta * (low - high)));
     }
 
     public static double Tune(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
@@ -57,18 +65,26 @@ internal sealed class ResidualLimiter
     /// <param name="coefficients">Their state.</param>
     /// <param name="high">Galerkin's load.</param>
     /// <param name="low">The same, with the lumped mass if it has a time derivative.</param>
-    /// <param name="isWary">Stop at the first-order load, which keeps what is positive so.</param>
-    public void Apply(Batch batch, Rows coefficients, Rows high, Rows low, bool isWary)
+    /// <param name="form">What the loads hold; <see cref="Form.Wary"/> stops at Rusanov's.</param>
+    public void Apply(Batch batch, Rows coefficients, Rows high, Rows low, Form form)
     {
         using Scratch scratch = Scratch.Open();
         (int nodes, int n) = (space.Count, space.Law.Count);
         Rows mean = space.Mean(coefficients, scratch), deviations = scratch.Take(nodes, n);
-        Rows sum = scratch.Totals(n), extremes = scratch.Totals(2 * positiveCount), totals = scratch.Totals(n + 2), wary = scratch.Totals(1);
-        wary.Span(1).Fill(isWary ? 1 : 0);
+        Rows sum = scratch.Totals(n), extremes = scratch.Totals(2 * positiveCount), totals = scratch.Totals(n + 2), theta = scratch.Totals(1);
         deviate.Run(batch.Number, nodes, mean, coefficients, deviations, sum, extremes);
         dissipate.Run(batch.Number, nodes, speeds.Of(batch), sum, deviations, low);
+        if (form == Form.Wary)
+            return;
         measure.Run(batch.Number, nodes, mean, low, totals);
-        distribute.Run(nodes, wary, totals, extremes, high, low);
+        if (psi is not null && form == Form.Steady)
+        {
+            psi.Run(nodes, totals, low);
+            return;
+        }
+
+        choose.Run(batch.Number, 1, speeds.Of(batch), mean, totals, extremes, theta);
+        blend.Run(nodes, theta, high, low);
     }
 
     /// <summary>The entropy's norm for residuals, <c>W⁻¹ U'' W⁻¹</c>, which depends on neither units nor axes.</summary>
