@@ -8,11 +8,13 @@ internal static class SchemeReader
 {
     public static Scheme Read(Setting scheme, CaseScope scope)
     {
-        scheme.AllowOnly("method", "degree", "basis", "flux", "quadrature", "volume", "entropy", "relations", "mass", "jump", "streamline", "limiter");
+        scheme.AllowOnly("method", "degree", "basis", "flux", "quadrature", "volume", "entropy", "relations", "mass", "jump",
+            "streamline", "limiter");
         Setting? quadrature = scheme["quadrature"];
         if (quadrature?.IsTable == true)
             quadrature.AllowOnly("volume", "face");
-        int? Degree(string part) => (quadrature is null || quadrature.IsText ? null : quadrature.IsTable ? quadrature[part] : quadrature) is { } given ? scope.Integer(given, 0) : null;
+        int? Degree(string part) => (quadrature is null || quadrature.IsText ? null : quadrature.IsTable
+            ? quadrature[part] : quadrature) is { } given ? scope.Integer(given, 0) : null;
         return new Scheme
         {
             Method = scheme["method"]?.Choice<SchemeMethod>() ?? default,

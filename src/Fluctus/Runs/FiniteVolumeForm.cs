@@ -19,14 +19,16 @@ internal sealed class FiniteVolumeForm
     public FiniteVolumeForm(Space space, NodalResiduals residuals)
     {
         (this.space, this.residuals, normals) = (space, residuals, space.NewState(space.Dimension));
-        lattices = [.. space.Blocks.Select(block => SubTriangulation.Of(block.Shape, space.Degree)).Select(lattice => (lattice.Edges, lattice.EdgeFluxes()))];
+        lattices = [.. space.Blocks.Select(block => SubTriangulation.Of(block.Shape, space.Degree)).Select(lattice =>
+            (lattice.Edges, lattice.EdgeFluxes()))];
 
         // ∮ φ n = ∫ ∇φ = Σr ∫ (J ∇ξ_r) ∂φ/∂ξ_r
         (int d, var geometry) = (space.Dimension, new GeometrySymbols(space.Dimension));
         PointSet[] rules = [.. space.Blocks.Select(block => PointSet.OfDegree(block.Shape, 2 * space.Degree + 1))];
         var pick = new Kernel(Port.In(geometry.All), Port.Out(geometry.Metrics));
         BatchOperator[] test = [.. space.Blocks.Select(block => new BatchOperator(
-            Enumerable.Range(0, d).Select(r => new OperatorTerm(new(0, d * d, r * d), block.Basis.Test(rules[block.Index], r), new(1, d))), d) { RunsOnce = true })];
+            Enumerable.Range(0, d).Select(r => new OperatorTerm(new(0, d * d, r * d), block.Basis.Test(rules[block.Index], r), new(1, d))),
+                d) { RunsOnce = true })];
         space.ForEachBatch(block => rules[block.Index], (batch, raw, points) =>
         {
             using Scratch scratch = Scratch.Open();
@@ -39,11 +41,13 @@ internal sealed class FiniteVolumeForm
     public ElementResidual Of(int cell)
     {
         (Batch batch, int lane) = space.SeatOf(cell);
-        (Basis basis, LatticeFunctions functions, (LatticeEdge[] edges, Matrix map)) = (batch.Block.Basis, residuals.Bases[batch.Block.Index], lattices[batch.Block.Index]);
+        (Basis basis, LatticeFunctions functions, (LatticeEdge[] edges, Matrix map)) = (batch.Block.Basis,
+            residuals.Bases[batch.Block.Index], lattices[batch.Block.Index]);
         Matrix Read(RowBuffer buffer) => new(basis.Count, buffer.Width, (node, component) => -batch.Of(buffer)[node, component, lane]);
         (Matrix total, Matrix boundary) = (functions.FromLoads * Read(residuals.Loads), functions.FromLoads * Read(residuals.Inflows));
         Matrix inner = total + -1 * boundary;
-        Matrix closure = new Matrix(basis.Count, basis.Count, (node, mode) => functions.ToModes[mode, node] * basis.Mass[mode]) * Read(normals);
+        Matrix closure = new Matrix(basis.Count, basis.Count, (node, mode) =>
+            functions.ToModes[mode, node] * basis.Mass[mode]) * Read(normals);
         (Matrix fluxes, Matrix dual) = (map * inner, map * closure);
         return new(
             [.. LatticeFunctions.NodesOf(basis).Select(space.Topology.Cells[cell].Position)],

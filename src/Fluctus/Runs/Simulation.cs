@@ -148,7 +148,7 @@ public sealed class Simulation : IDisposable
         return Steady is null ? Ledger.ConservationErrors() : Ledger.Imbalances(Steady.Inflows(), Steady.StepsAcross);
     }
 
-    /// <summary>The current state's residuals in space, element by element, with their finite-volume form. DG's are those before its limiter.</summary>
+    /// <summary>Each element's residuals in space, with their finite-volume form. DG's are those before its limiter.</summary>
     public IEnumerable<ElementResidual> ElementResiduals() =>
         Enumerable.Range(0, Space.Mesh.ElementCount).Select(new FiniteVolumeForm(Space, Discretisation.Residuals(Stepper.State, Time)).Of);
 

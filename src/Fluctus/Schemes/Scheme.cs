@@ -12,10 +12,14 @@ public sealed record Scheme
     /// <summary>For the continuous methods; by default <see cref="ContinuousBasis.Bezier"/>.</summary>
     public ContinuousBasis? Basis { get; init; }
 
-    /// <summary><c>rusanov</c>, <c>hll</c>, <c>central</c>, <c>upwind</c> or one that a built-in system adds; by default the system's best.</summary>
+    /// <summary>
+    /// <c>rusanov</c>, <c>hll</c>, <c>central</c>, <c>upwind</c> or one that a built-in system adds; by default the system's best.
+    /// </summary>
     public string? Flux { get; init; }
 
-    /// <summary>The degrees to which integrals are exact; by default the lowest that keep order, rest states and fine coefficients.</summary>
+    /// <summary>
+    /// The degrees to which integrals are exact; by default the lowest that keep order, rest states and fine coefficients.
+    /// </summary>
     public (int? Volume, int? Face) Quadrature { get; init; }
 
     /// <summary>Integrates at the nodes themselves, instead of by <see cref="Quadrature"/>.</summary>
@@ -36,7 +40,9 @@ public sealed record Scheme
     /// <summary>Shock capturing and positivity; by default on for nonlinear systems.</summary>
     public bool? Limiter { get; init; }
 
-    /// <summary>The strength of a continuous method's penalty on jumps of the gradient; by default 0.01 for Galerkin and 0.1 for RD.</summary>
+    /// <summary>
+    /// The strength of a continuous method's penalty on jumps of the gradient; by default 0.01 for Galerkin and 0.1 for RD.
+    /// </summary>
     public double? Jump { get; init; }
 
     /// <summary>The strength of a continuous method's streamline term, which makes Galerkin SUPG; by default 0.</summary>

@@ -21,10 +21,12 @@ internal static class SchemeFactory
         RefuseTooLarge(problem, degree);
         var space = new Space(problem.Mesh, degree, team, isLobatto);
         var model = new Model(problem, formula =>
-            new Sampler(space, [], [formula], block => PointSet.OfDegree(block.Shape, 2 * degree + 3)).Summarise(Solution.Empty(space))[0].Max);
+            new Sampler(space, [], [formula], block =>
+                PointSet.OfDegree(block.Shape, 2 * degree + 3)).Summarise(Solution.Empty(space))[0].Max);
         ContinuousSettings? continuous = isDg ? null : new ContinuousSettings(scheme, model, space);
         DgSettings settings = continuous?.Shared ?? new DgSettings(scheme, model, space);
-        InputChecks.RequireValidData(model, space, settings.FinePoints, allowsDryLand: settings.HasLimiter && problem.System.Shore is not null);
+        InputChecks.RequireValidData(model, space, settings.FinePoints, allowsDryLand: settings.HasLimiter
+            && problem.System.Shore is not null);
         if (Place.IsUsedBy(model.Law.Weight))
             InputChecks.RequireValidWeight(model.Law.Weight, space, block => continuous?.MassPoints ?? settings.VolumePoints(block.Shape));
         if (InputChecks.CheckClaims(model, space, settings.Flux) is { } doubt)
@@ -42,7 +44,8 @@ internal static class SchemeFactory
         string? key = scheme.Basis is not null ? "basis" : scheme.Jump is not (null or 0) ? "jump"
             : scheme.Streamline is not (null or 0) ? "streamline" : scheme.Mass == MassInverse.Lumped ? "mass" : null;
         if (key is not null)
-            throw ContinuousSettings.Refusal(key, $"This '{key}' belongs to the continuous methods, and the method is 'dg'.", "Remove it, or use method = \"galerkin\" or \"rd\".");
+            throw ContinuousSettings.Refusal(key, $"This '{key}' belongs to the continuous methods, and the method is 'dg'.",
+                "Remove it, or use method = \"galerkin\" or \"rd\".");
     }
 
     private static void RefuseTooLarge(Problem problem, int degree)
@@ -54,7 +57,8 @@ internal static class SchemeFactory
         if (values * 6 * sizeof(double) > room || values * 4 > int.MaxValue)
         {
             throw new InputException(
-                $"The case has {Wording.Number(values)} unknowns and needs over {values * 6 * sizeof(double) / 1e9:0} GB; this machine has {room / 1e9:0} GB, and one process holds at most 5e8 unknowns.",
+                $"The case has {Wording.Number(values)} unknowns and needs over {values * 6 * sizeof(double) / 1e9:0} GB; "
+                + $"this machine has {room / 1e9:0} GB, and one process holds at most 5e8 unknowns.",
                 "Use fewer elements or a lower degree.") { Key = "mesh" };
         }
     }

@@ -145,7 +145,8 @@ public class UnsteadyTests
     }
 
     internal static CaseRun Run(string text, string scheme, params string[] overrides) => CaseRun.OfText(
-        text, ["output.snapshots=0", .. scheme.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(key => $"scheme.{key}"), .. overrides]);
+        text, ["output.snapshots=0",
+            .. scheme.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(key => $"scheme.{key}"), .. overrides]);
 
     private static double Imbalance(CaseRun run) => Math.Max(run["entropy.production.max"], -run["entropy.production.min"]);
 }

@@ -81,7 +81,8 @@ internal sealed class ContinuousResidual
 
     public GalerkinTerms Galerkin => galerkin;
 
-    public long Bytes => space.Bytes + galerkin.Bytes + Loads.Bytes + 2 * Rate.Bytes + (Sources?.Bytes ?? 0) + 2 * (deferred?.Jumps.Bytes ?? 0)
+    public long Bytes =>
+        space.Bytes + galerkin.Bytes + Loads.Bytes + 2 * Rate.Bytes + (Sources?.Bytes ?? 0) + 2 * (deferred?.Jumps.Bytes ?? 0)
         + (solver?.Bytes ?? 0) + (correction?.Bytes ?? 0) + (jump?.Bytes ?? 0);
 
     private bool DefersLimiter => deferred is not null && form == Form.InTime;
@@ -145,7 +146,10 @@ internal sealed class ContinuousResidual
     private void StoreSlopes(Batch batch)
     {
         using Scratch scratch = Scratch.Open();
-        jump!.Trace(batch, space.Nodes.Gather(batch, job!.Current, scratch), correction?.FirstTest(batch, scratch, DefersLimiter) ?? default);
+
+        // Testing the jump against ṽ puts kinks in the residual, on which Newton's method would stall.
+        Rows? tests = form == Form.InTime ? correction?.FirstTest(batch, scratch, DefersLimiter) : null;
+        jump!.Trace(batch, space.Nodes.Gather(batch, job!.Current, scratch), tests);
     }
 
     private void Distribute(Batch batch)
@@ -175,7 +179,7 @@ internal sealed class ContinuousResidual
         if (correction is not null && form != Form.Wary)
             Correct(batch, state, sums, load);
         Rows jumps = DefersLimiter ? batch.Of(deferred!.Value.Jumps) : scratch.Take(space.Count, space.Law.Count);
-        jump?.Find(work, jumps, jumpBound);
+        jump?.Find(work, form == Form.InTime, jumps, jumpBound);
         if (jump is not null && !DefersLimiter && form != Form.Wary)
             space.Add(jumps, load);
         if (form == Form.Steady)
@@ -200,15 +204,18 @@ internal sealed class ContinuousResidual
     {
         using Scratch scratch = Scratch.Open();
         batch.Of(Loads).Span(space.Count * space.Law.Count).Clear();
-        streamline!.Add(batch, job!.Clock, space.Nodes.Gather(batch, job.Current, scratch), space.Nodes.Gather(batch, Rate, scratch), batch.Of(Loads));
+        streamline!.Add(batch, job!.Clock, space.Nodes.Gather(batch, job.Current, scratch), space.Nodes.Gather(batch, Rate, scratch),
+            batch.Of(Loads));
     }
 
-    // The space-time residuals are H = Galerkin + M_K ∂t q and L = Galerkin + C_K ∂t q. The rate has balanced H; it lacks limited - H.
+    // One deferred correction of Galerkin's rate, with H = Galerkin + M_K ∂t q and L = Galerkin + C_K ∂t q as the space-time residuals:
+    // ∂t q -= C⁻¹ Σ_K (limited(H, L) - H + filters)
     private void LimitInTime(Batch batch)
     {
         using Scratch scratch = Scratch.Open();
         (Rows state, Rows rate) = (space.Nodes.Gather(batch, job!.Current, scratch), space.Nodes.Gather(batch, Rate, scratch));
-        (Rows high, Rows low, Rows inertia) = (batch.Of(deferred!.Value.Galerkin), batch.Of(Loads), scratch.Take(space.Count, space.Law.Count));
+        (Rows high, Rows low, Rows inertia) = (batch.Of(deferred!.Value.Galerkin), batch.Of(Loads),
+            scratch.Take(space.Count, space.Law.Count));
         space.Copy(high, low);
         space.Mass.Consistent(batch, rate, inertia);
         space.Subtract(inertia, high);

@@ -49,14 +49,16 @@ internal sealed class ContinuousScheme : Discretisation
         residual.Fill();
 
         // The limiter works on the coefficients themselves, so it needs them to be states too.
-        Matrix[] seen = [space.Basis.ToValues, space.Basis.Values(space.Rule.Points), space.Basis.Values(space.MassRule.Points), space.Basis.Values(space.FacePoints)];
-        seen = law.Positive.Length == 0 || (HasLimiter && settings.Basis == ContinuousBasis.Bezier) ? [Matrix.Identity(space.Count)] : seen;
-        probes = Matrix.OfRows(seen.Distinct().SelectMany(matrix => Enumerable.Range(0, matrix.RowCount).Select(row => matrix.Row(row).ToArray())));
+        double[][] points = [.. PointsInUse.Distinct().SelectMany(set => set.Points)];
+        probes = law.Positive.Length == 0 || (HasLimiter && settings.Basis == ContinuousBasis.Bezier)
+            ? Matrix.Identity(space.Count)
+            : space.Basis.Values(new PointSet([new QuadratureRule(points, new double[points.Length])]));
         (probe, toModes, modes) = (new([probes], law.Width), new([space.Basis.ToModes], law.Width), elements.NewState(law.Width));
         (survey, entropyChange) = (new(elements, 2), new(elements, 3));
 
         sweepUpdate = space.Nodes.Sweep(piece => job!.Apply(piece.First, piece.Count, piece.Of(residual.Rate)));
-        (sweepSurvey, sweepInstruments, sweepEntropy) = (elements.Sweep(Survey), elements.Sweep(ReadRate), elements.Sweep(AddEntropyChange));
+        (sweepSurvey, sweepInstruments, sweepEntropy) = (elements.Sweep(Survey), elements.Sweep(ReadRate),
+            elements.Sweep(AddEntropyChange));
         sweepModes = elements.Sweep(batch =>
         {
             using Scratch scratch = Scratch.Open();
@@ -84,6 +86,8 @@ internal sealed class ContinuousScheme : Discretisation
 
     public override double EntropyGain => residual.Gains.Sum(law.Count);
 
+    private PointSet[] PointsInUse => [space.Basis.Lattice, space.Rule.Points, space.MassRule.Points, space.FacePoints];
+
     private Form CurrentForm => isSteady ? Form.Steady : isWary.Now ? Form.Wary : Form.InTime;
 
     public override void RequireTimeStepping()
@@ -91,14 +95,16 @@ internal sealed class ContinuousScheme : Discretisation
         if (!space.Basis.CanLump && (HasLimiter || space.Settings.IsLumped))
         {
             throw ContinuousSettings.Refusal("basis",
-                $"In time, {(HasLimiter ? "'rd'" : "a lumped mass")} needs each node to have a positive mass, and some of this Lagrange basis have none.",
+                $"In time, {(HasLimiter ? "'rd'" : "lumping")} needs a positive mass at each node, which this Lagrange basis lacks.",
                 "Use basis = \"bezier\".");
         }
     }
 
     public override RowBuffer InitialState() => new ContinuousStart(Model, space).Project(FlagInadmissible);
 
-    public override void Load(RowBuffer state, double time, bool isWary = false) => this.isWary.Next = isWary && HasLimiter && job is not null;
+    /// <summary>The only safeguard is a step of first order, which is kept for redoing one that failed.</summary>
+    public override void Load(RowBuffer state, double time, bool isWary = false) =>
+        this.isWary.Next = isWary && HasLimiter && !IsAdmissible;
 
     public override void BeginStep()
     {
@@ -153,10 +159,12 @@ internal sealed class ContinuousScheme : Discretisation
 
     public override Violation? FindViolation(RowBuffer state)
     {
-        (string, bool)[] demands = [.. law.Variables.Select(q => (q.Name!, false)), .. InputChecks.PositiveNames(law.System).Select(name => (name, true))];
+        (string, bool)[] demands = [.. law.Variables.Select(q => (q.Name!, false)),
+            .. InputChecks.PositiveNames(law.System).Select(name => (name, true))];
         Solution solution = View(state, 0);
-        return ((PointSet[])[space.Basis.Lattice, space.Rule.Points, space.MassRule.Points, space.FacePoints])
-            .Select(points => new Sampler(Space, law.State, [.. law.Variables, .. law.Positive], _ => points).FindViolation(solution, demands))
+        return PointsInUse
+            .Select(points =>
+            new Sampler(Space, law.State, [.. law.Variables, .. law.Positive], _ => points).FindViolation(solution, demands))
             .FirstOrDefault(violation => violation is not null);
     }
 
@@ -198,7 +206,8 @@ internal sealed class ContinuousScheme : Discretisation
     private void ReadRate(Batch batch)
     {
         using Scratch scratch = Scratch.Open();
-        BatchWork work = residual.Galerkin.Begin(batch, job!.Clock, space.Nodes.Gather(batch, job.Current, scratch), scratch, out Rows sums);
+        BatchWork work = residual.Galerkin.Begin(batch, job!.Clock, space.Nodes.Gather(batch, job.Current, scratch),
+            scratch, out Rows sums);
         if (measures)
             residual.Galerkin.AddBoundary(work, sums, work.Load, scratch.Totals(law.Count));
         work.Rule = space.MassRule;

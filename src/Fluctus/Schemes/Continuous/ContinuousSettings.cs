@@ -25,23 +25,27 @@ internal sealed class ContinuousSettings
         IsLumped = scheme.Mass is { } mass ? mass == MassInverse.Lumped : isFv;
         Jump = Strength("jump", scheme.Jump ?? Method switch { SchemeMethod.Galerkin => 0.01, SchemeMethod.Rd => 0.1, _ => 0 });
         Streamline = Strength("streamline", scheme.Streamline ?? 0);
-        Shared = new DgSettings(new Scheme { Flux = scheme.Flux, Entropy = scheme.Entropy, Relations = scheme.Relations, Limiter = false }, model, space);
+        Shared = new DgSettings(new Scheme { Flux = scheme.Flux, Entropy = scheme.Entropy, Relations = scheme.Relations, Limiter = false },
+            model, space);
         IsGodunov = scheme.Flux is null && law is { Count: 1, HasProducts: false };
 
         bool isCurved = !space.Batches.All(batch => batch.IsAffine);
         if (isFv && isCurved)
-            throw Refusal("method", "Median dual cells need straight elements, and this mesh has curved ones.", "Use 'rd' or 'galerkin', or a mesh of order 1.");
+            throw Refusal("method", "Median dual cells need straight elements, and this mesh has curved ones.",
+                "Use 'rd' or 'galerkin', or a mesh of order 1.");
         int metric = isCurved ? Math.Min((space.Dimension - 1) * (space.Topology.Order - 1), degree) : 0;
         volumeDegree = scheme.Quadrature.Volume ?? (isFv ? null : Shared.VolumeDegree);
         faceDegree = scheme.Quadrature.Face ?? (isFv ? null : Math.Max(Shared.FaceDegree, 2 * degree + 1));
-        if (volumeDegree < degree - 1 + metric || faceDegree < degree + metric || volumeDegree > Quadrature.MaxDegree || faceDegree > Quadrature.MaxDegree)
+        if (volumeDegree < degree - 1 + metric || faceDegree < degree + metric || volumeDegree > Quadrature.MaxDegree
+            || faceDegree > Quadrature.MaxDegree)
         {
             throw Refusal("quadrature", $"A quadrature {Rules} does not suit these elements of degree {degree}.",
-                $"Choose at least {degree - 1 + metric} in the volume and {degree + metric} on faces, or a uniform flow will not stay uniform; "
+                $"To keep a uniform flow, choose at least {degree - 1 + metric} in the volume and {degree + metric} on faces; "
                 + $"and at most {Quadrature.MaxDegree}.");
         }
 
-        int needed = 2 * degree + (Place.IsUsedBy(law.Weight) ? 2 : 0) + (isCurved ? Math.Min(space.Dimension * (space.Topology.Order - 1), 4) : 0);
+        int needed = 2 * degree + (Place.IsUsedBy(law.Weight) ? 2 : 0) + (isCurved
+            ? Math.Min(space.Dimension * (space.Topology.Order - 1), 4) : 0);
         MassDegree = Math.Max(volumeDegree ?? 0, needed);
     }
 
@@ -72,7 +76,8 @@ internal sealed class ContinuousSettings
     /// <summary>For the mass matrix, and for the totals that it must agree with.</summary>
     public PointSet MassPoints => volumeDegree is null && IsLumped ? VolumePoints : PointSet.OfDegree(shape, MassDegree);
 
-    private string Rules => volumeDegree is null && faceDegree is null ? "at the vertices" : $"of degree {volumeDegree ?? 1} (volume) and {faceDegree ?? 1} (faces)";
+    private string Rules => volumeDegree is null && faceDegree is null
+        ? "at the vertices" : $"of degree {volumeDegree ?? 1} (volume) and {faceDegree ?? 1} (faces)";
 
     /// <summary>Refuses what can be told before the elements are laid out.</summary>
     public static void Check(Scheme scheme, Topology topology)
@@ -81,19 +86,21 @@ internal sealed class ContinuousSettings
         if (Array.Find(topology.Cells, cell => !cell.Shape.IsSimplex) is { } other)
         {
             throw Refusal("method", $"The method '{method}' works on lines, triangles and tetrahedra, and this mesh has a {other.Shape}.",
-                $"Use method = \"dg\", or mesh with {Shape.Simplex(topology.Dimension)} elements: in a box, element = \"{Shape.Simplex(topology.Dimension)}\".");
+                $"Use method = \"dg\", or mesh with simplices: in a box, element = \"{Shape.Simplex(topology.Dimension)}\".");
         }
 
         if (scheme.DegreeInForce < 1 || scheme.DegreeInForce > (scheme.Method == SchemeMethod.Fv ? 1 : MaxDegree))
-            throw Refusal("degree", $"The method '{method}' has no degree {scheme.Degree}.", scheme.Method == SchemeMethod.Fv ? "Use degree 1." : $"Choose 1 to {MaxDegree}.");
+            throw Refusal("degree", $"The method '{method}' has no degree {scheme.Degree}.", $"Choose 1 to {MaxDegree}; 'fv' has only 1.");
         if (scheme.Collocation is not null)
-            throw Refusal("quadrature", $"The method '{method}' has no Gauss or Lobatto nodes.", "Give the quadrature as a degree, or leave it out.");
+            throw Refusal("quadrature", $"The method '{method}' has no Gauss or Lobatto nodes.",
+                "Give the quadrature as a degree, or leave it out.");
         if (scheme.Volume == VolumeForm.Split)
             throw Refusal("volume", "The split form belongs to 'dg'.", "Remove 'volume': the entropy correction serves the same end.");
         if (scheme.Mass is not (null or MassInverse.Exact or MassInverse.Lumped))
             throw Refusal("mass", $"The mass '{Wording.Keyword(scheme.Mass)}' belongs to 'dg'.", "Choose 'exact' or 'lumped'.");
         if (scheme is { Limiter: true, Method: SchemeMethod.Galerkin })
-            throw Refusal("limiter", "The method 'galerkin' has no limiter.", "Use method = \"rd\", which limits its residuals, or remove 'limiter'.");
+            throw Refusal("limiter", "The method 'galerkin' has no limiter.",
+                "Use method = \"rd\", which limits its residuals, or remove 'limiter'.");
     }
 
     public static InputException Refusal(string key, string cause, string remedy) => new(cause, remedy) { Key = $"scheme.{key}" };
@@ -104,14 +111,17 @@ internal sealed class ContinuousSettings
 
     public override string ToString()
     {
-        string relations = string.Concat(Shared.Enforced.Skip(Shared.Entropy == EntropyMode.Off ? 0 : 1).Select(b => $", relation {b.Name}").Distinct());
-        return $"{Wording.Keyword(Method)} of degree {degree}, basis {Wording.Keyword(Basis)}, flux {(IsGodunov ? "godunov" : Shared.Flux.Name)}, "
-            + $"quadrature {Rules}, entropy {Wording.Keyword(Shared.Entropy)}{relations}, mass {(IsLumped ? "lumped" : "exact")}, "
+        string relations =
+            string.Concat(Shared.Enforced.Skip(Shared.Entropy == EntropyMode.Off ? 0 : 1).Select(b => $", relation {b.Name}").Distinct());
+        return $"{Wording.Keyword(Method)} of degree {degree}, basis {Wording.Keyword(Basis)}, "
+            + $"flux {(IsGodunov ? "godunov" : Shared.Flux.Name)}, quadrature {Rules}, "
+            + $"entropy {Wording.Keyword(Shared.Entropy)}{relations}, mass {(IsLumped ? "lumped" : "exact")}, "
             + $"jump {Wording.Number(Jump)}, streamline {Wording.Number(Streamline)}";
     }
 
     private static double Strength(string key, double value) =>
-        value >= 0 && double.IsFinite(value) ? value : throw Refusal(key, $"'{key}' is {Wording.Number(value)}.", "Make it 0 or a positive number.");
+        value >= 0 && double.IsFinite(value)
+            ? value : throw Refusal(key, $"'{key}' is {Wording.Number(value)}.", "Make it 0 or a positive number.");
 
     private static QuadratureRule Rule(Shape simplex, int? exactness) => exactness is { } given
         ? Quadrature.OfDegree(simplex, given)

@@ -20,13 +20,15 @@ internal sealed class ContinuousSpace
     public ContinuousSpace(BalanceLaw law, Space space, ContinuousSettings settings)
     {
         (Law, Space, Settings, Block block) = (law, space, settings, space.Blocks[0]);
-        (Basis, Nodes, Faces) = (new NodalBasis(block.Basis, settings.Basis), new SharedNodes(space), new FaceSet(space, law, settings.FaceRule));
+        (Basis, Nodes, Faces) = (new NodalBasis(block.Basis, settings.Basis), new SharedNodes(space),
+            new FaceSet(space, law, settings.FaceRule));
         (Rule, MassRule) = (new(block, settings.VolumePoints, law.Count, law.Width), new(block, settings.MassPoints, law.Count, law.Width));
         Mass = new SharedMass(space, Nodes, Basis, law.Weight, MassRule.Points);
         FacePoints = new([new([.. Layout.Faces.SelectMany(face => face.Points)], [.. Layout.Faces.SelectMany(face => face.Weights)])]);
         (Volume, MassData, Lattice, Centre) = (NewData(), NewData(), NewData(), NewData());
 
-        (stateToModes, toModes, toLattice) = (new([Basis.ToModes], law.Width), new([Basis.ToModes], law.Count), new([Basis.ToValues], law.Width));
+        (stateToModes, toModes, toLattice) = (new([Basis.ToModes], law.Width), new([Basis.ToModes], law.Count),
+            new([Basis.ToValues], law.Width));
         average = new([new Matrix(1, Count, (_, _) => 1.0 / Count)], law.Width);
         (Tensor term, Expr factor) = (Tensor.Symbols("term", law.Count), Expr.Symbol("@factor"));
         addScaled = new Kernel(Port.Uniform(factor), Port.In(term), Port.Add("sum", term * factor));
@@ -76,7 +78,8 @@ internal sealed class ContinuousSpace
 
     public void Fill()
     {
-        (PointData, PointSet)[] families = [(Volume, Rule.Points), (MassData, MassRule.Points), (Lattice, Basis.Lattice), (Centre, Space.Centre(Space.Blocks[0]))];
+        (PointData, PointSet)[] families = [(Volume, Rule.Points), (MassData, MassRule.Points), (Lattice, Basis.Lattice),
+            (Centre, Space.Centre(Space.Blocks[0]))];
         foreach ((PointData data, PointSet points) in families)
             Space.ForEachBatch(_ => points, (batch, raw, count) => data.Fill(batch.Number, raw, count));
     }

@@ -1,6 +1,7 @@
 using Fluctus.Elements;
 using Fluctus.Equations;
 using Fluctus.Kernels;
+using Fluctus.Schemes.Discontinuous;
 using Fluctus.Schemes.Mass;
 using Fluctus.Symbolics;
 using static Fluctus.Symbolics.Maths;
@@ -14,8 +15,10 @@ namespace Fluctus.Schemes.Continuous;
 /// </summary>
 internal sealed class ContinuousStart
 {
-    /// <summary>How far a coefficient may leave its formula's range, as a part of it. Those of a smooth peak do, by the square of the mesh size.</summary>
-    private const double Slack = 0.02;
+    /// <summary>How far a projection may leave its formula's range, as a part of it. That of a smooth peak does so a little.</summary>
+    private const double Slack = 0.01;
+    private const double Shrinkage = 0.9;
+    private const int MostShrinkings = 350;
 
     private readonly ContinuousSpace space;
     private readonly BalanceLaw law;
@@ -28,7 +31,8 @@ internal sealed class ContinuousStart
     {
         (this.space, law, formulas) = (space, space.Law, [.. model.Initial, .. space.Law.Fields]);
         Tensor plain = Identity(law.Width);
-        mass = law.Weight.SequenceEqual(plain) ? space.Mass : new SharedMass(space.Space, space.Nodes, space.Basis, plain, space.MassRule.Points);
+        mass = law.Weight.SequenceEqual(plain)
+            ? space.Mass : new SharedMass(space.Space, space.Nodes, space.Basis, plain, space.MassRule.Points);
         (own, loads) = (space.Nodes.NewLocal(law.Width), space.Nodes.NewLocal(law.Width));
         RowBuffer modes = L2Projection.Of(space.Space, formulas, FinePoints);
         var fromModes = new BatchOperator([space.Basis.ToModes.Inverse().Cleaned()], law.Width) { RunsOnce = true };
@@ -40,7 +44,7 @@ internal sealed class ContinuousStart
     {
         if (law.Fields.Length == 0)
             return [];
-        var faces = new Discontinuous.FaceSet(space, law, simplex => Quadrature.OfDegree(simplex, 1));
+        var faces = new FaceSet(space, law, simplex => Quadrature.OfDegree(simplex, 1));
         Expr[] inside = Place.FromInside(law.Fields), outside = inside.Replace(Place.Symbols(law.Dimension), Place.Across(law.Dimension));
         DataKernel compare = faces.Data.Compile(Port.Fold(
             "most", [.. inside.Zip(outside, (a, b) => Abs(a - b)), .. inside.Select(Abs)], (most, next) => Max(next, most)));
@@ -66,13 +70,15 @@ internal sealed class ContinuousStart
                 return state;
         }
 
-        Flatten(flagInadmissible);
+        Tame(flagInadmissible);
         state = Average();
         return IsAdmissible(state, flagInadmissible) ? state : throw ContinuousSettings.Refusal("basis",
-            "The initial state is too steep for this basis to keep it positive.", "Use basis = \"bezier\" with method = \"rd\", or degree 1, or method = \"dg\".");
+            "The initial state is too steep for this basis to keep it positive.",
+                "Use basis = \"bezier\" with method = \"rd\", or degree 1, or method = \"dg\".");
     }
 
-    private PointSet FinePoints(Block block) => PointSet.OfDegree(block.Shape, Math.Max(space.Settings.MassDegree, 2 * space.Space.Degree + 3));
+    private PointSet FinePoints(Block block) =>
+        PointSet.OfDegree(block.Shape, Math.Max(space.Settings.MassDegree, 2 * space.Space.Degree + 3));
 
     private RowBuffer Average()
     {
@@ -93,25 +99,33 @@ internal sealed class ContinuousStart
         return flags.Max(0) == 0;
     }
 
-    /// <summary>Puts its mean in place of each element's projection that overshoots, or whose coefficients are not admissible states.</summary>
-    private void Flatten(Action<Rows, Rows> flagInadmissible)
+    /// <summary>Draws each element's projection toward its mean until it is admissible and does not overshoot.</summary>
+    private void Tame(Action<Rows, Rows> flagInadmissible)
     {
-        var ranges = new Sampler(space.Space, [], formulas, FinePoints).Summarise(Solution.Empty(space.Space));
-        Expr Overshoots(Expr q, (double Sum, double Min, double Max) range) =>
+        var ranges = new Sampler(space.Space, [], formulas, _ => space.Basis.Lattice).Summarise(Solution.Empty(space.Space))
+            .Zip(new Sampler(space.Space, [], formulas, FinePoints).Summarise(Solution.Empty(space.Space)),
+                (nodes, inner) => (double.MinNumber(nodes.Min, inner.Min), double.MaxNumber(nodes.Max, inner.Max)));
+        Expr Overshoots(Expr q, (double Min, double Max) range) =>
             Abs(q - (range.Min + range.Max) / 2) > (0.5 + Slack) * (range.Max - range.Min) + 1e-12 * Math.Abs(range.Max);
         Expr[] mean = Graph.Symbols("mean", law.Width);
-        var flag = new Kernel(Port.In(law.State), Discontinuous.Admissibility.Flag(law.State.Zip(ranges, Overshoots).Aggregate((a, b) => a | b)));
-        var flatten = new Kernel(Port.In(Common.Mask), Port.In(mean), Port.Update(law.State, law.State.Zip(mean, (q, m) => If(Common.Mask, m, q))));
+        var flag = new Kernel(Port.In(law.State), Admissibility.Flag(law.State.Zip(ranges, Overshoots).Aggregate((a, b) => a | b)));
+        var shrink = new Kernel(Port.In(Common.Mask), Port.In(mean),
+            Port.Update(law.State, law.State.Zip(mean, (q, m) => If(Common.Mask, m + Shrinkage * (q - m), q))));
         double[] integrals = space.Basis.FromLoads * space.Space.Blocks[0].Basis.One;
         var average = new BatchOperator([1 / space.Basis.Shape.Measure * Matrix.OfRows([integrals])], law.Width) { RunsOnce = true };
         space.Space.ForEachBatch(batch =>
         {
-            using Scratch scratch = Scratch.Open();
-            Rows flags = scratch.Totals(1), means = scratch.Take(1, law.Width);
-            flag.Run(space.Count, batch.Of(own), flags);
-            flagInadmissible(batch.Of(own), flags);
-            average.Apply(batch.Of(own), means);
-            flatten.Run(space.Count, flags, means.Fixed, batch.Of(own));
+            for (int round = 0; round < MostShrinkings; round++)
+            {
+                using Scratch scratch = Scratch.Open();
+                Rows flags = scratch.Totals(1), means = scratch.Take(1, law.Width);
+                flag.Run(space.Count, space.AtLattice(batch.Of(own), scratch), flags);
+                flagInadmissible(batch.Of(own), flags);
+                if (!flags.AnyNonZero())
+                    return;
+                average.Apply(batch.Of(own), means);
+                shrink.Run(space.Count, flags, means.Fixed, batch.Of(own));
+            }
         });
     }
 }

@@ -26,16 +26,19 @@ internal sealed class ElementSpeeds
         Expr[] symbols = Graph.Symbols("crossing", d + 2), crossing = symbols[..^1];
         (Port, rates) = (Port.In(symbols), new RowBuffer(space.Space.Batches.Length, symbols.Length));
 
-        IEnumerable<Expr> formulas = basis.Shape.Faces.Select(face => Dot(Tensor.Vector(face.Normal.Select(c => (Expr)c)), geometry.Metrics)).Select(n =>
+        IEnumerable<Expr> formulas = basis.Shape.Faces.Select(face =>
+            Dot(Tensor.Vector(face.Normal.Select(c => (Expr)c)), geometry.Metrics)).Select(n =>
             settings.Shared.Flux.Speeds.Largest.Replace(law.Normal, n / Algebra.Norm(n)) * Algebra.Norm(n) * geometry.InverseJacobian);
         Expr stiffness = StepBound.Stiffness(law.DivideByWeight(Calculus.Jacobian(model.Source, law.Variables)));
         measure = space.Lattice.Compile(
-            Common.Clock, Port.In(law.State), Port.Fold("most", [.. formulas, If(IsFinite(stiffness), stiffness, 0)], (most, next) => Max(next, most)));
+            Common.Clock, Port.In(law.State),
+                Port.Fold("most", [.. formulas, If(IsFinite(stiffness), stiffness, 0)], (most, next) => Max(next, most)));
 
         // α = #K max |∫ φσ a·∇φσ'|,   τ = 4 |K| / Σ |a·n|
         PointSet rule = PointSet.OfDegree(basis.Shape, 2 * space.Space.Degree);
         (Matrix test, Matrix[] slopes) = (basis.Test(rule), [.. Enumerable.Range(0, d).Select(r => basis.Values(rule, r))]);
-        Matrix[] advection = [.. basis.ExtremeVelocities.Select(a => test * slopes.Select((slope, r) => a[r] * slope).Aggregate((x, y) => x + y))];
+        Matrix[] advection =
+            [.. basis.ExtremeVelocities.Select(a => test * slopes.Select((slope, r) => a[r] * slope).Aggregate((x, y) => x + y))];
         double coupling = basis.Count * advection.Max(k => Enumerable.Range(0, basis.Count).Max(i => k.Row(i).ToArray().Max(Math.Abs)));
         Rusanov = coupling * Max(crossing) * geometry.Jacobian;
         StreamlineTime = If(Sum(crossing) > 0, 4.0 / d / Sum(crossing), 0);
@@ -46,7 +49,8 @@ internal sealed class ElementSpeeds
             : Steepest(settings.IsLumped) * fastest;
         Expr limited = settings.Method == SchemeMethod.Rd ? 1.5 * coupling / basis.Shape.Measure / basis.Shares.Min() * fastest : 0;
         Expr streamline = settings.Streamline * StreamlineTime * Square(Steepest(settings.LumpsFilters) * Max(crossing));
-        bound = space.Centre.Compile(Port, Port.In(outer[0]), Port.In(outer[1]), Port.Out(Max(waves + streamline, limited) + outer[1] + symbols[^1]));
+        bound = space.Centre.Compile(Port, Port.In(outer[0]), Port.In(outer[1]),
+            Port.Out(Max(waves + streamline, limited) + outer[1] + symbols[^1]));
 
         // The largest |a·∇u| / |u|, in the norm of the mass that is used.
         double Steepest(bool isLumped)

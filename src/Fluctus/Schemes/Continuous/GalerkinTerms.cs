@@ -48,7 +48,8 @@ internal sealed class GalerkinTerms
             Port.Add("faceSum", [.. balances.SelectMany(face => Tensor.Vector(face.Own, face.Size) * measure)]));
         boundaryFlux = faces.Data.Compile(Common.Clock, Port.In(Common.Weight), Port.In(pair.Inside), Port.In(pair.Outside),
             Port.Out(fluctuation * FaceSet.Area), Port.Update(loss, loss + fluctuation * FaceSet.Area),
-            Port.Add("faceSum", [.. shared.Enforced.SelectMany(balance => Tensor.Vector(Algebra.Inner(pair.In(balance.Variables), fluctuation) * measure, 0))]),
+            Port.Add("faceSum", [.. shared.Enforced.SelectMany(balance =>
+                Tensor.Vector(Algebra.Inner(pair.In(balance.Variables), fluctuation) * measure, 0))]),
             StepBound.Largest(Maths.If(jumps, shared.Flux.LargestSpeed(pair) * FaceSet.Area, 0)));
     }
 
@@ -60,11 +61,14 @@ internal sealed class GalerkinTerms
 
     public void SetTime(double time) => sources.SetTime(time);
 
-    /// <summary>Finds the state at the points, and <c>f·n</c> on the faces. <paramref name="sums"/> are those that the correction needs.</summary>
+    /// <summary>
+    /// Finds the state at the points, and <c>f·n</c> on the faces. <paramref name="sums"/> are those that the correction needs.
+    /// </summary>
     public BatchWork Begin(Batch batch, Rows clock, Rows coefficients, Scratch scratch, out Rows sums)
     {
         FaceLayout layout = space.Layout;
-        var work = new BatchWork { Batch = batch, Rule = space.Rule, Layout = layout, Scratch = scratch, Clock = clock, Quiet = batch.LiveLanes };
+        var work = new BatchWork { Batch = batch, Rule = space.Rule, Layout = layout, Scratch = scratch, Clock = clock,
+            Quiet = batch.LiveLanes };
         work.State = space.StateModes(coefficients, scratch);
         work.Values = space.Rule.StateAtPoints(work.State, scratch);
         work.Inside = work.Outside = scratch.Take(layout.Count, space.Law.Width);

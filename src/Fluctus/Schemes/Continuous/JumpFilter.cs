@@ -9,7 +9,8 @@ namespace Fluctus.Schemes.Continuous;
 
 /// <summary>
 /// Burman's penalty on the jump of the gradient, <c>Φσ += θ λ h² ∫ (∂q/∂v) [∇v]·[∇φσ]</c>. A continuous state jumps only in its normal
-/// slope, which each element stores for its neighbours as DG stores traces. An element tests with its own slopes, so its share sums to zero.
+/// slope, which each element stores for its neighbours as DG stores traces. An element tests with its own slopes, so its share sums to
+/// zero.
 /// </summary>
 internal sealed class JumpFilter
 {
@@ -37,47 +38,57 @@ internal sealed class JumpFilter
         // A face's geometry: n·∇ξ for each reference axis, θ h² times its area, and 1/J.
         Expr[] face = Graph.Symbols("face", d + 2), slope = Graph.Symbols("slope", d * law.Width);
         Tensor penalty = Tensor.Symbols("penalty", n);
-        alongNormal = new Kernel(Port.In(face), Port.In(slope), Port.Out(Tensor.Vector(law.Width, j => Sum(d, r => face[r] * slope[r * law.Width + j]))));
-        spread = new Kernel(Port.In(face), Port.In(penalty), Port.Out(Enumerable.Range(0, d).SelectMany(r => penalty * (-face[d] * face[r]))));
+        alongNormal = new Kernel(Port.In(face), Port.In(slope),
+            Port.Out(Tensor.Vector(law.Width, j => Sum(d, r => face[r] * slope[r * law.Width + j]))));
+        spread = new Kernel(Port.In(face), Port.In(penalty),
+            Port.Out(Enumerable.Range(0, d).SelectMany(r => penalty * (-face[d] * face[r]))));
 
         // Taken point by point, (∂q/∂v) [∇v] is what faces dissipate, for a small jump in the direction [∇q].
         Tensor[] sides = [.. Graph.Symbols("side", 4 * law.Width).Chunk(law.Width).Select(side => Tensor.Vector(side))];
-        Tensor jump = Tensor.Vector(Calculus.Directional(flux.Dissipated(pair), pair.Outside, sides[0] + sides[1]).Replace(pair.Outside, pair.Inside));
+        Tensor jump = Tensor.Vector(Calculus.Directional(flux.Dissipated(pair), pair.Outside, sides[0] + sides[1])
+            .Replace(pair.Outside, pair.Inside));
         pair = pair with { Outside = pair.Inside };
         if (testSlopes is not null)
             jump = Dissipative(jump, Tensor.Vector((sides[2] + sides[3]).Take(n)), pair);
-        Expr speed = n > 1 ? flux.LargestSpeed(pair) : Algebra.Norm([.. Enumerable.Range(0, d).Select(k => SpeedAlong(Identity(d).Row(k)))]);
+        Expr speed = n > 1
+            ? flux.LargestSpeed(pair) : Algebra.Norm([.. Enumerable.Range(0, d).Select(k => SpeedAlong(Identity(d).Row(k)))]);
         Expr scale = Expr.Symbol("@stiffness");
         penalise = faces.Data.Compile(
-            [Common.Clock, Port.In(scale), Port.In(pair.Inside), .. sides.Select(Port.In), Port.Out(speed * jump), StepBound.Largest(speed * scale)]);
+            [Common.Clock, Port.In(scale), Port.In(pair.Inside), .. sides.Select(Port.In), Port.Out(speed * jump),
+                StepBound.Largest(speed * scale)]);
         Fill();
 
-        Expr SpeedAlong(Tensor axis) => Max((pair with { Normal = axis }).In(flux.Speeds.Largest), (pair with { Normal = axis }).Out(flux.Speeds.Largest));
+        Expr SpeedAlong(Tensor axis) =>
+            Max((pair with { Normal = axis }).In(flux.Speeds.Largest), (pair with { Normal = axis }).Out(flux.Speeds.Largest));
     }
 
     public long Bytes => geometry.Bytes + stateSlopes.Bytes + (testSlopes?.Bytes ?? 0);
 
-    /// <summary>Stores a batch's normal slopes. <paramref name="tests"/> is the entropy's test vector, if it is enforced.</summary>
-    public void Trace(Batch batch, Rows coefficients, Rows tests)
+    /// <summary>
+    /// Stores a batch's normal slopes. <paramref name="tests"/> is the entropy's test vector, if the term must not make any.
+    /// </summary>
+    public void Trace(Batch batch, Rows coefficients, Rows? tests)
     {
         NormalSlopes(batch, coefficients, space.Faces.Own(batch, stateSlopes));
-        if (testSlopes is null)
+        if (testSlopes is null || tests is not { } given)
             return;
         using Scratch scratch = Scratch.Open();
         (int n, int width) = (space.Law.Count, space.Law.Width);
         Rows widened = scratch.Totals(space.Count * width).WithWidth(width);
         for (int node = 0; node < space.Count; node++)
-            tests.At(node).Span(n).CopyTo(widened.At(node).Span(n));
+            given.At(node).Span(n).CopyTo(widened.At(node).Span(n));
         NormalSlopes(batch, widened, space.Faces.Own(batch, testSlopes));
     }
 
     /// <summary>Finds the load, and raises <paramref name="bound"/> to this term's part of the spectral radius.</summary>
-    public void Find(in BatchWork work, Rows load, Rows bound)
+    public void Find(in BatchWork work, bool hasTests, Rows load, Rows bound)
     {
         using Scratch scratch = Scratch.Open();
         (Batch batch, FaceLayout layout, FaceSet faces) = (work.Batch, work.Layout, space.Faces);
         (Rows own, Rows other) = (faces.Own(batch, stateSlopes), faces.Across(batch, stateSlopes, scratch));
-        (Rows ownTest, Rows otherTest) = testSlopes is null ? (own, other) : (faces.Own(batch, testSlopes), faces.Across(batch, testSlopes, scratch));
+        Rows none = scratch.Totals(space.Law.Width);
+        (Rows ownTest, Rows otherTest) = testSlopes is null || !hasTests ? (none, none)
+            : (faces.Own(batch, testSlopes), faces.Across(batch, testSlopes, scratch));
         Rows penalties = scratch.Take(layout.Count, space.Law.Count);
         for (int face = 0; face < layout.Faces.Length; face++)
         {
@@ -89,11 +100,14 @@ internal sealed class JumpFilter
         Test(batch, penalties, load);
     }
 
-    /// <summary>The test vector's slopes are not quite those of v. The least change that keeps <c>[∇ṽ]·jump ≥ 0</c> makes the term dissipate exactly.</summary>
+    /// <summary>
+    /// The slopes of ṽ are not quite those of v. The least change that keeps <c>[∇ṽ]·jump ≥ 0</c> makes the term dissipate exactly.
+    /// </summary>
     private static Tensor Dissipative(Tensor jump, Tensor testJump, StatePair pair)
     {
         BalanceLaw law = pair.Law;
-        Tensor metric = pair.Mean(Tensor.Vector(law.Count, i => Square(law.Weight[i, i]) / law.Entropy!.Gradient[i].Derivative(law.Variables[i])));
+        Tensor metric =
+            pair.Mean(Tensor.Vector(law.Count, i => Square(law.Weight[i, i]) / law.Entropy!.Gradient[i].Derivative(law.Variables[i])));
         Tensor direction = Tensor.Vector(law.Count, i => If(IsFinite(metric[i]), metric[i], 0) * testJump[i]);
         (Expr dissipated, Expr norm) = (Algebra.Inner(testJump, jump), Algebra.Inner(testJump, direction));
         return jump - If((dissipated < 0) & (norm > 0), dissipated / norm, 0) * direction;
@@ -106,7 +120,8 @@ internal sealed class JumpFilter
         Rows all = scratch.Take(layout.Count, space.Law.Dimension * space.Law.Width);
         slopes.Apply(coefficients, all);
         for (int face = 0; face < layout.Faces.Length; face++)
-            alongNormal.Run(layout.Faces[face].Count, geometry[space.Faces.Slot(batch, face)], all.At(layout.Start[face]), result.At(layout.Start[face]));
+            alongNormal.Run(layout.Faces[face].Count, geometry[space.Faces.Slot(batch, face)], all.At(layout.Start[face]),
+                result.At(layout.Start[face]));
     }
 
     private void Test(Batch batch, Rows penalties, Rows load)
@@ -115,7 +130,8 @@ internal sealed class JumpFilter
         FaceLayout layout = space.Layout;
         Rows all = scratch.Take(layout.Count, space.Law.Dimension * space.Law.Count);
         for (int face = 0; face < layout.Faces.Length; face++)
-            spread.Run(layout.Faces[face].Count, geometry[space.Faces.Slot(batch, face)], penalties.At(layout.Start[face]), all.At(layout.Start[face]));
+            spread.Run(layout.Faces[face].Count, geometry[space.Faces.Slot(batch, face)], penalties.At(layout.Start[face]),
+                all.At(layout.Start[face]));
         load.Span(space.Count * space.Law.Count).Clear();
         test.Apply(all, load);
     }
@@ -146,7 +162,9 @@ internal sealed class JumpFilter
         space.Space.ForEachBatch(batch => MeasureStiffness(batch, inverse));
     }
 
-    /// <summary>Zero on the boundary, which has no jump. A point has no diameter, so there it is the mean length of the two cells.</summary>
+    /// <summary>
+    /// Zero on the boundary, which has no jump. A point has no diameter, so there it is the mean length of the two cells.
+    /// </summary>
     private double SquaredDiameter(int index, int face)
     {
         (Topology topology, Cell cell) = (space.Space.Topology, space.Space.Topology.Cells[index]);
@@ -163,12 +181,15 @@ internal sealed class JumpFilter
         }
     }
 
-    /// <summary>As <c>[∂q]² ≤ 2 (own² + other²)</c>, twice the largest eigenvalue of an element's own part bounds the term, for a speed of 1.</summary>
+    /// <summary>
+    /// As <c>[∂q]² ≤ 2 (own² + other²)</c>, twice the largest eigenvalue of an element's own part bounds the term, for a speed of 1.
+    /// </summary>
     private void MeasureStiffness(Batch batch, BatchOperator inverse)
     {
         using Scratch scratch = Scratch.Open();
         (int nodes, int n, int width) = (space.Count, space.Law.Count, space.Law.Width);
-        Rows x = scratch.Totals(nodes * width).WithWidth(width), normal = scratch.Take(space.Layout.Count, width), load = scratch.Take(nodes, n);
+        Rows x = scratch.Totals(nodes * width).WithWidth(width), normal = scratch.Take(space.Layout.Count, width),
+            load = scratch.Take(nodes, n);
         for (int node = 0; node < nodes; node++)
             x.At(node).Span(1).Fill(Math.Sin(1 + node * node));
         for (int iteration = 0; iteration < PowerIterations; iteration++)

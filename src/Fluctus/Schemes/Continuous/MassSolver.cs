@@ -37,7 +37,8 @@ internal sealed class MassSolver
         var dot = new Kernel(Port.In(Common.Mask), Port.In(a), Port.In(b), Port.Add("sum", [.. a.Zip(b, (s, t) => Common.Masked(s * t))]));
         var subtract = new Kernel(Port.In(a), Port.Update(b, a - b));
         var turn = new Kernel(Port.Uniform(factor), Port.In(a), Port.Update(p, a + Scaled(p)));
-        var advance = new Kernel(Port.Uniform(factor), Port.In(a), Port.In(p), Port.Update(x, x + Scaled(p)), Port.Update(b, b - Scaled(a)));
+        var advance = new Kernel(Port.Uniform(factor), Port.In(a), Port.In(p), Port.Update(x, x + Scaled(p)),
+            Port.Update(b, b - Scaled(a)));
         Action<Batch, Rows, Rows> consistent = mass.Consistent, invertLocally = mass.InvertLocally;
 
         // The miss is kept as C⁻¹ (b - M x), and the products are summed over elements.
@@ -58,7 +59,8 @@ internal sealed class MassSolver
             nodes.Sweep(piece =>
             {
                 using Scratch scratch = Scratch.Open();
-                advance.Run(piece.Count, factors, Spread(piece, scratch), piece.Of(direction), piece.Of(arguments.Solution), piece.Of(miss));
+                advance.Run(piece.Count, factors, Spread(piece, scratch), piece.Of(direction),
+                    piece.Of(arguments.Solution), piece.Of(miss));
             }),
         ];
 

@@ -6,7 +6,9 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Schemes.Continuous;
 
-/// <summary>The fluxes between the median dual cells of an element's vertices: one for each edge, through the face that crosses it.</summary>
+/// <summary>
+/// The fluxes between the median dual cells of an element's vertices: one for each edge, through the face that crosses it.
+/// </summary>
 internal sealed class MedianDual
 {
     private readonly BalanceLaw law;

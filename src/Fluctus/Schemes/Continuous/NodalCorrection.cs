@@ -43,7 +43,8 @@ internal sealed class NodalCorrection
         var even = new Block(0, Basis.Equispaced(space.Basis.Shape, space.Space.Degree));
         evenlyWeighted = [.. space.Space.Batches.Select(batch => batch with { Block = even })];
         fromValues = new([space.Basis.ToValues.Inverse().Cleaned()], law.Count);
-        (atPoints, test) = (new([space.Basis.Values(space.MassRule.Points)], law.Width), new([space.Basis.Test(space.MassRule.Points)], law.Count));
+        (atPoints, test) = (new([space.Basis.Values(space.MassRule.Points)], law.Width),
+            new([space.Basis.Test(space.MassRule.Points)], law.Count));
         copy = new Kernel(Port.In(law.Variables), Port.Out(law.Variables));
         (sweepInterpolants, sweepGradients) = (space.Space.Sweep(Interpolate), space.Space.Sweep(Integrate));
     }

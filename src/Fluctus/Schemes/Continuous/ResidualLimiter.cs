@@ -7,13 +7,19 @@ namespace Fluctus.Schemes.Continuous;
 
 /// <summary>
 /// Distributes an element's total residual Φ so that shocks stay monotone. It starts from the first-order Rusanov residuals
-/// <c>Lσ = Galerkin + α (qσ - q̄)</c>. A scalar law gives Φ to the nodes whose Lσ has its sign (Struijs's PSI). A system blends
-/// Galerkin's residuals with the Lσ by <c>θ = |Φ| / Σ |Lσ|</c>. Either way the result vanishes with Φ, which keeps the order.
+/// <c>Lσ = Galerkin + α (qσ - q̄)</c>. A steady scalar law gives Φ to the nodes whose Lσ has its sign (Struijs's PSI).
+/// Anything else blends Galerkin's residuals with the Lσ, by one factor θ that vanishes with Φ, which keeps the order.
 /// </summary>
 internal sealed class ResidualLimiter
 {
     /// <summary>An element turns to first order as a positive quantity falls under this part of its largest value there.</summary>
     private const double Steep = 0.2;
+
+    /// <summary>The blend is even where Φ is a tenth of its terms.</summary>
+    private const double Gain = 100;
+
+    /// <summary>Waves weaker than this part of a system's state are not limited, or θ would have no derivative in a uniform flow.</summary>
+    private const double Quiet = 1e-3;
 
     private readonly ContinuousSpace space;
     private readonly ElementSpeeds speeds;
@@ -29,14 +35,20 @@ internal sealed class ResidualLimiter
     {
         (this.space, this.speeds, BalanceLaw law, int n) = (space, speeds, space.Law, space.Law.Count);
         Expr[] mean = Graph.Symbols("mean", law.Width), positive = [.. law.Positive];
-        Tensor low = Tensor.Symbols("low", n), high = Tensor.Symbols("high", n), sum = Tensor.Symbols("sum", n), total = Tensor.Symbols("total", n);
+        Tensor low = Tensor.Symbols("low", n), high = Tensor.Symbols("high", n), sum = Tensor.Symbols("sum", n),
+            total = Tensor.Symbols("total", n);
         positiveCount = positive.Length;
 
         // The deviation is the one that faces dissipate, so a lake at rest has none.
-        Tensor deviation = space.Settings.Shared.Flux.Dissipated(new StatePair(law, mean, law.State, law.Normal)), given = Tensor.Symbols("deviation", n);
+        Tensor deviation = space.Settings.Shared.Flux.Dissipated(new StatePair(law, mean, law.State, law.Normal)),
+            given = Tensor.Symbols("deviation", n);
+
+        // The extremes are the largest of each positive quantity, and of its reciprocal.
         deviate = space.Centre.Compile(Port.Uniform(mean), Port.In(law.State), Port.Out(deviation), Port.Add("sum", deviation),
-            Port.Fold("most", [.. positive.SelectMany(p => (Expr[])[p, If(p > 0, 1 / p, double.MaxValue)])], (most, next) => Max(next, most)));
-        dissipate = space.Centre.Compile(speeds.Port, Port.Uniform(sum), Port.In(given), Port.Update(low, low - speeds.Rusanov * (given - sum / space.Count)));
+            Port.Fold("most", [.. positive.SelectMany(p => (Expr[])[p, If(p > 0, 1 / p, double.MaxValue)])], (most, next) =>
+                Max(next, most)));
+        dissipate = space.Centre.Compile(speeds.Port, Port.Uniform(sum), Port.In(given),
+            Port.Update(low, low - speeds.Rusanov * (given - sum / space.Count)));
 
         Tensor metric = Metric(law).Substitute(law.State, mean), held = Dot(law.Weight, Tensor.Vector(mean[..n]));
         Expr Squared(Tensor x) => Algebra.Inner(x, Dot(metric, x));
@@ -49,16 +61,15 @@ internal sealed class ResidualLimiter
         Expr size = Abs(total[0]);
         psi = n > 1 ? null : new Kernel(sums, Port.Update(low, [If(total[0] * low[0] > 0, low[0] * (2 * size / (size + spread)), 0)]));
 
+        // θ = g |Φ|² / (g |Φ|² + #K Σ |Lσ|²), which is smooth enough for Newton's method.
         Expr[] extremes = Graph.Symbols("extreme", 2 * positiveCount);
-        Expr quiet = n > 1 ? Square(Tune("FLOOR", 1e-3) * speeds.Rusanov) * Squared(held) : 0;
-        Expr rough = Tune("GAIN", 30) * Squared(total), smooth = space.Count * (squares + quiet);
-        Expr share = Tune("BLEND", 0) > 0 ? If(smooth > 0, Sqrt(Abs(rough / smooth)), 0) : If(rough > 0, rough / (rough + smooth), 0);
+        Expr quiet = n > 1 ? Square(Quiet * speeds.Rusanov) * Squared(held) : 0;
+        Expr rough = Gain * Squared(total), smooth = space.Count * (squares + quiet);
+        Expr share = If(rough > 0, rough / (rough + smooth), 0);
         choose = space.Centre.Compile(speeds.Port, Port.In(mean), sums, Port.In(extremes),
-            Port.Out(Min(1, Max([share, .. extremes.Chunk(2).Select(e => 1 - 1 / (Steep * e[0] * e[1]))]))));
+            Port.Out(Max([share, .. extremes.Chunk(2).Select(e => 1 - 1 / (Steep * e[0] * e[1]))])));
         blend = new Kernel(Port.Uniform(theta), Port.In(high), Port.Update(low, high + theta * (low - high)));
     }
-
-    public static double Tune(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
 
     /// <summary>Replaces <paramref name="low"/> by the limited load.</summary>
     /// <param name="batch">The elements.</param>
@@ -71,7 +82,8 @@ internal sealed class ResidualLimiter
         using Scratch scratch = Scratch.Open();
         (int nodes, int n) = (space.Count, space.Law.Count);
         Rows mean = space.Mean(coefficients, scratch), deviations = scratch.Take(nodes, n);
-        Rows sum = scratch.Totals(n), extremes = scratch.Totals(2 * positiveCount), totals = scratch.Totals(n + 2), theta = scratch.Totals(1);
+        Rows sum = scratch.Totals(n), extremes = scratch.Totals(2 * positiveCount), totals = scratch.Totals(n + 2),
+            theta = scratch.Totals(1);
         deviate.Run(batch.Number, nodes, mean, coefficients, deviations, sum, extremes);
         dissipate.Run(batch.Number, nodes, speeds.Of(batch), sum, deviations, low);
         if (form == Form.Wary)

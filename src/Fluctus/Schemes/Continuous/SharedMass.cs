@@ -7,7 +7,9 @@ using static Fluctus.Symbolics.Maths;
 
 namespace Fluctus.Schemes.Continuous;
 
-/// <summary>The mass matrices of the elements, <c>M_K = ∫ W φ φ</c>, their lumped forms <c>C_K = ∫ W φ</c>, and the sum C of those.</summary>
+/// <summary>
+/// The mass matrices of the elements, <c>M_K = ∫ W φ φ</c>, their lumped forms <c>C_K = ∫ W φ</c>, and the sum C of those.
+/// </summary>
 internal sealed class SharedMass
 {
     private readonly int count;
@@ -30,7 +32,8 @@ internal sealed class SharedMass
         (Space, Nodes, Pattern, count, points) = (space, nodes, new WeightPattern(weight), weight.RowCount, rule.Count);
         (interpolate, test, reference) = (new([basis.Values(rule)], count), new([basis.Test(rule)], count), new([basis.Mass], count));
         Matrix inverse = basis.Mass.Inverse();
-        inverseOfReference = new([new Matrix(basis.Count, basis.Count, (i, j) => basis.Shares[i] * inverse[i, j] * basis.Shares[j] * basis.Shape.Measure)], count);
+        inverseOfReference = new([new Matrix(basis.Count, basis.Count, (i, j) =>
+            basis.Shares[i] * inverse[i, j] * basis.Shares[j] * basis.Shape.Measure)], count);
 
         Tensor parts = Tensor.Symbols("part", Pattern.Count), x = Tensor.Symbols("unknown", count);
         var inversePattern = new WeightPattern(Algebra.Inverse(Pattern.With(parts)));
@@ -106,7 +109,8 @@ internal sealed class SharedMass
     {
         var geometry = new GeometrySymbols(Space.Dimension);
         var sample = new Kernel(Port.In(geometry.All), Port.Out(Pattern.Parts.Select(part => part * geometry.Jacobian)));
-        Matrix shares = basis.CanLump ? basis.Test(rule) : new Matrix(basis.Count, points, (i, point) => basis.Shares[i] * rule.Weights[point]);
+        Matrix shares = basis.CanLump
+            ? basis.Test(rule) : new Matrix(basis.Count, points, (i, point) => basis.Shares[i] * rule.Weights[point]);
         var lump = new BatchOperator([shares], Pattern.Count) { RunsOnce = true };
         var integrate = new BatchOperator([Matrix.OfRows([rule.Weights])], Pattern.Count) { RunsOnce = true };
         Space.ForEachBatch(_ => rule, (batch, raw, _) =>

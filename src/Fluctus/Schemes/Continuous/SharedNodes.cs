@@ -45,10 +45,12 @@ internal sealed class SharedNodes
             // With the busiest nodes first, each layer of terms is a run of points without gaps.
             int[][] sorted = [.. piece.OrderByDescending(places => places.Length)];
             int first = found.Count == 0 ? 0 : found[^1].First + found[^1].Count;
-            int[] layers = [.. sorted[0].Select((_, layer) => (sorted.Count(places => places.Length > layer) + Lanes.Count - 1) / Lanes.Count)];
+            int[] layers =
+                [.. sorted[0].Select((_, layer) => (sorted.Count(places => places.Length > layer) + Lanes.Count - 1) / Lanes.Count)];
             found.Add(new NodePiece(first, layers, terms.Count / Lanes.Count));
             foreach ((int layer, int points) in layers.Index())
-                terms.AddRange(Enumerable.Range(0, points * Lanes.Count).Select(i => i < sorted.Length && layer < sorted[i].Length ? sorted[i][layer] : zero));
+                terms.AddRange(Enumerable.Range(0, points * Lanes.Count).Select(i =>
+                    i < sorted.Length && layer < sorted[i].Length ? sorted[i][layer] : zero));
             foreach ((int i, int[] places) in sorted.Index())
                 Array.ForEach(places, place => nodeAtPlace[place] = first * Lanes.Count + i);
         }
@@ -115,7 +117,9 @@ internal sealed class SharedNodes
         return (batch.FirstNode + node) * Lanes.Count + lane;
     }
 
-    /// <summary>The places of each node. They are joined across faces rather than by position, so periodic sides need nothing more.</summary>
+    /// <summary>
+    /// The places of each node. They are joined across faces rather than by position, so periodic sides need nothing more.
+    /// </summary>
     private IEnumerable<int[]> Holders()
     {
         Shape shape = space.Blocks[0].Shape, side = shape.Faces[0].Shape;

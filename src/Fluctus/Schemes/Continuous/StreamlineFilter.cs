@@ -19,15 +19,18 @@ internal sealed class StreamlineFilter
 
     public StreamlineFilter(Model model, ContinuousSpace space, ElementSpeeds speeds)
     {
-        (this.space, this.speeds, BalanceLaw law, NodalBasis basis, Elements.PointSet points) = (space, speeds, space.Law, space.Basis, space.Rule.Points);
+        (this.space, this.speeds, BalanceLaw law, NodalBasis basis, Elements.PointSet points) = (space, speeds, space.Law, space.Basis,
+            space.Rule.Points);
         (stateAtPoints, rateAtPoints) = (new([basis.Values(points)], law.Width), new([basis.Values(points)], law.Count));
         (slopes, test) = (basis.Slopes(points, law.Width), basis.TestSlopes(points, law.Count));
 
         (int d, var geometry) = (law.Dimension, new GeometrySymbols(law.Dimension));
         Expr[] slope = Graph.Symbols("slope", d * law.Width);
         Tensor rate = Tensor.Symbols("rate", law.Count);
-        Tensor Along(int k, Tensor change) => Tensor.Vector(Calculus.Directional(law.Flux.Transposed.Row(k), law.State, change)) + Dot(law.Products[k], change);
-        Tensor Gradient(int k) => Tensor.Vector(law.Width, j => Sum(d, r => geometry.Metrics[r, k] * slope[r * law.Width + j]) * geometry.InverseJacobian);
+        Tensor Along(int k, Tensor change) =>
+            Tensor.Vector(Calculus.Directional(law.Flux.Transposed.Row(k), law.State, change)) + Dot(law.Products[k], change);
+        Tensor Gradient(int k) =>
+            Tensor.Vector(law.Width, j => Sum(d, r => geometry.Metrics[r, k] * slope[r * law.Width + j]) * geometry.InverseJacobian);
         Tensor Total(Func<int, Tensor> term) => Enumerable.Range(0, d).Select(term).Aggregate((a, b) => a + b);
 
         Tensor miss = rate + law.DivideByWeight(Total(k => Along(k, Gradient(k))) - model.SourceWithDrag(Common.Step));
@@ -43,7 +46,8 @@ internal sealed class StreamlineFilter
         using Scratch scratch = Scratch.Open();
         (BalanceLaw law, int points) = (space.Law, space.Rule.Count);
         Rows values = scratch.Take(points, law.Width), slope = scratch.Take(points, law.Dimension * law.Width);
-        Rows rates = rate is null ? scratch.Totals(law.Count) : scratch.Take(points, law.Count), flux = scratch.Take(points, law.Dimension * law.Count);
+        Rows rates = rate is null
+            ? scratch.Totals(law.Count) : scratch.Take(points, law.Count), flux = scratch.Take(points, law.Dimension * law.Count);
         stateAtPoints.Apply(coefficients, values);
         slopes.Apply(coefficients, slope);
         if (rate is { } given)

@@ -58,7 +58,7 @@ internal sealed class Sources
         add.Run(work.Nodes, work.Clock, work.Batch.Block.NodeWeights, share, extra, work.Load, gains);
     }
 
-    /// <summary>Adds their rate to a load that is already a rate, so that no limiter can blend them away; with no mass, their load.</summary>
+    /// <summary>Adds their rate to a load that is already a rate, so no limiter can blend them away; with no mass, their load.</summary>
     public void AddPoints(in BatchWork work, Mass.InverseMass? mass, Rows gains)
     {
         using Scratch scratch = work.Scratch.Inner();
