@@ -43,7 +43,7 @@ internal static class CheckCommand
 
     private static string[][] SteadyFacts(CaseFile file, SteadySolver solver) =>
     [
-        ["steady solver", solver.IsImplicit ? $"Newton-Krylov, with {solver.MatrixBytes / 1e6:0.0} MB for its matrices" : "explicit marching"],
+        ["solver", solver.IsImplicit ? $"Newton-Krylov, with {solver.MatrixBytes / 1e6:0.0} MB of matrices" : "explicit marching"],
         ["residual", $"{RunCommand.Short(solver.Residual)} at first; the tolerance is {Wording.Number(file.Tolerance!.Value)}"],
     ];
 }

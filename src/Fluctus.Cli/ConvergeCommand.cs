@@ -8,7 +8,8 @@ namespace Fluctus.Cli;
 
 internal static class ConvergeCommand
 {
-    private static readonly (string Name, Func<ErrorNorms, double> Of)[] Norms = [("l1", e => e.L1), ("l2", e => e.L2), ("linf", e => e.Linf)];
+    private static readonly (string Name, Func<ErrorNorms, double> Of)[] Norms =
+        [("l1", e => e.L1), ("l2", e => e.L2), ("linf", e => e.Linf)];
 
     public static ExitCode Execute(CaseFile file, int levels, string folder, int? threads, Terminal terminal)
     {
@@ -28,14 +29,16 @@ internal static class ConvergeCommand
             using Simulation simulation = run.Simulation;
             Summary summary = RunCommand.Solve(run, Path.Combine(folder, $"level-{level}"), terminal);
             if ((code = RunCommand.CodeOf(summary)) == ExitCode.Done)
-                results.Add(new(mesh.ElementCount, simulation.Discretisation.Unknowns, Math.Pow(mesh.Measure / mesh.ElementCount, 1.0 / mesh.Dimension), summary.Errors));
+                results.Add(new(
+                    mesh.ElementCount, simulation.Discretisation.Unknowns, Math.Pow(mesh.Measure / mesh.ElementCount, 1.0 / mesh.Dimension), summary.Errors));
 
             if (file.Tolerance is not null)
                 continue;
 
             // The step shrinks fast enough for the error in time to keep pace with the error in space.
             double shrink = Math.Pow(2, Math.Clamp((simulation.Space.Degree + 1.0) / simulation.Stepper.Method.Order, 1, 2.25));
-            stepping = stepping.Step is { } step ? stepping with { Step = step / shrink } : stepping with { Cfl = (stepping.Cfl ?? Stepper.DefaultCfl) * 2 / shrink };
+            stepping =
+                stepping.Step is { } step ? stepping with { Step = step / shrink } : stepping with { Cfl = (stepping.Cfl ?? Stepper.DefaultCfl) * 2 / shrink };
         }
 
         if (results.Count > 0)
@@ -47,14 +50,17 @@ internal static class ConvergeCommand
     {
         string[] names = [.. results[0].Errors.Keys];
         double Error(int level, string name, int norm) => Norms[norm].Of(results[level].Errors[name]);
-        double Order(int level, string name, int norm) => level == 0 ? double.NaN : Math.Log2(Error(level - 1, name, norm) / Error(level, name, norm));
+        double Order(int level, string name, int norm) =>
+            level == 0 ? double.NaN : Math.Log2(Error(level - 1, name, norm) / Error(level, name, norm));
         (string Name, int Norm)[] columns = [.. from name in names from norm in Enumerable.Range(0, Norms.Length) select (name, norm)];
 
         using (var table = new CsvWriter(Path.Combine(folder, "convergence.csv"),
-            ["level", "elements", "nodes", "h", .. columns.SelectMany(c => (string[])[$"{c.Name}.{Norms[c.Norm].Name}", $"{c.Name}.{Norms[c.Norm].Name}.order"])]))
+            ["level", "elements", "nodes", "h", .. columns.SelectMany(
+                c => (string[])[$"{c.Name}.{Norms[c.Norm].Name}", $"{c.Name}.{Norms[c.Norm].Name}.order"])]))
         {
             foreach ((int i, Level level) in results.Index())
-                table.WriteRow([i, level.Elements, level.Nodes, level.Size, .. columns.SelectMany(c => (double[])[Error(i, c.Name, c.Norm), Order(i, c.Name, c.Norm)])]);
+                table.WriteRow(
+                    [i, level.Elements, level.Nodes, level.Size, .. columns.SelectMany(c => (double[])[Error(i, c.Name, c.Norm), Order(i, c.Name, c.Norm)])]);
         }
 
         foreach (string name in names)
@@ -64,7 +70,8 @@ internal static class ConvergeCommand
             [
                 ["elements", "nodes", .. Norms.SelectMany(norm => (string[])[norm.Name, "order"])],
                 .. results.Select((level, i) => (string[])[$"{level.Elements}", $"{level.Nodes}",
-                    .. Norms.SelectMany((_, norm) => (string[])[RunCommand.Short(Error(i, name, norm)), double.IsFinite(Order(i, name, norm)) ? $"{Order(i, name, norm):0.00}" : ""])]),
+                    .. Norms.SelectMany((_, norm) => (string[])
+                        [RunCommand.Short(Error(i, name, norm)), double.IsFinite(Order(i, name, norm)) ? $"{Order(i, name, norm):0.00}" : ""])]),
             ], "  ");
         }
 

@@ -25,10 +25,12 @@ internal sealed class ProgressBar(Run run, Terminal terminal) : IDisposable
             : $"{Duration(seconds * (1 - done) / done)} left";
         string state = $"{100 * done,3:0}%  {RunCommand.Position(run.Simulation)}  step {run.Simulation.Steps}  {outlook}";
         int filled = (int)(done * Width);
-        terminal.Messages.Write(terminal.IsInteractive ? $"\r[{new string('#', filled)}{new string('-', Width - filled)}] {state}\e[K" : state + Environment.NewLine);
+        terminal.Messages.Write(
+            terminal.IsInteractive ? $"\r[{new string('#', filled)}{new string('-', Width - filled)}] {state}\e[K" : state + Environment.NewLine);
     }
 
     public void Dispose() => terminal.Messages.Write(terminal.IsInteractive ? "\r\e[K" : "");
 
-    private static string Duration(double seconds) => seconds < 120 ? $"{seconds:0} s" : seconds < 7200 ? $"{seconds / 60:0} min" : $"{seconds / 3600:0.0} h";
+    private static string Duration(double seconds) =>
+        seconds < 120 ? $"{seconds:0} s" : seconds < 7200 ? $"{seconds / 60:0} min" : $"{seconds / 3600:0.0} h";
 }

@@ -11,12 +11,15 @@ internal static class RunCommand
         using Simulation simulation = run.Simulation;
         if (file.Title is not null)
             terminal.Output.WriteLine(file.Title);
-        terminal.Output.WriteLine($"{simulation.Space.Mesh.ElementCount} elements, {simulation.Discretisation.Unknowns} nodes, {simulation.Threads} thread(s)");
+        terminal.Output.WriteLine(
+            $"{simulation.Space.Mesh.ElementCount} elements, {simulation.Discretisation.Unknowns} nodes, {simulation.Threads} thread(s)");
 
         Summary summary = Solve(run, folder, terminal);
-        terminal.Output.WriteLine($"{Wording.Keyword(summary.Status)} at {Position(simulation)} after {simulation.Steps} steps, in {summary.Seconds.Solve:0.00} s");
+        terminal.Output.WriteLine(
+            $"{Wording.Keyword(summary.Status)} at {Position(simulation)} after {simulation.Steps} steps, in {summary.Seconds.Solve:0.00} s");
         if (summary.Errors.Count > 0)
-            terminal.WriteTable([["error", "l1", "l2", "linf"], .. summary.Errors.Select(e => (string[])[e.Key, Short(e.Value.L1), Short(e.Value.L2), Short(e.Value.Linf)])], "  ");
+            terminal.WriteTable(
+                [["error", "l1", "l2", "linf"], .. summary.Errors.Select(e => (string[])[e.Key, Short(e.Value.L1), Short(e.Value.L2), Short(e.Value.Linf)])], "  ");
         if (summary.Conservation.Count > 0)
             terminal.Output.WriteLine($"  conserved to {Short(summary.Conservation.Values.Max())}");
         foreach ((string name, double error) in summary.Divergence)

@@ -43,7 +43,8 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
 
     public RunPlan Plan()
     {
-        output.AllowOnly("snapshots", "checkpoint_minutes", "report", "probe_interval", "raster", "quantities", "integrals", "maps", "probes", "lines");
+        output.AllowOnly(
+            "snapshots", "checkpoint_minutes", "report", "probe_interval", "raster", "quantities", "integrals", "maps", "probes", "lines");
         RefuseUnavailable(output, "checkpoint_minutes", "checkpoints", 0.0);
         RefuseUnavailable(output, "report", "reports", false);
         RefuseUnavailable(output, "raster", "maps");

@@ -4,7 +4,7 @@ using Fluctus.Stepping;
 
 namespace Fluctus.Runs;
 
-/// <summary>Keeps the books of a run: what was conserved, and what the entropy and the further relations did, over the recorded steps.</summary>
+/// <summary>Keeps the books of a run: what was conserved, and what the entropy and relations did, over the recorded steps.</summary>
 internal sealed class Ledger
 {
     private readonly BalanceLaw law;
@@ -41,7 +41,8 @@ internal sealed class Ledger
         for (int row = 0; row < carried.Length; row++)
             carried[row] += (stepper.Time - LastTime) * (Last.AbsoluteFluxes[row] + now.AbsoluteFluxes[row]) / 2;
         foreach (BalanceReading balance in now.Balances)
-            Production[balance.Name] = (Math.Min(Production[balance.Name].Min, balance.Production), Math.Max(Production[balance.Name].Max, balance.Production));
+            Production[balance.Name] =
+                (Math.Min(Production[balance.Name].Min, balance.Production), Math.Max(Production[balance.Name].Max, balance.Production));
         (Last, LastTime, recordedStep) = (now, stepper.Time, steps());
     }
 

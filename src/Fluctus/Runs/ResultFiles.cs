@@ -13,10 +13,12 @@ internal sealed class Gauges
     {
         Probes = plan.Probes.ToDictionary(
             probe => probe.Key,
-            probe => SamplePoint.At(space, probe.Value, Model.Find(space.Mesh, probe.Value, $"The probe '{probe.Key}'", $"output.probes.{probe.Key}")[0]));
+            probe => SamplePoint.At(
+                space, probe.Value, Model.Find(space.Mesh, probe.Value, $"The probe '{probe.Key}'", $"output.probes.{probe.Key}")[0]));
         Lines = plan.Lines.ToDictionary(
             line => line.Key,
-            line => line.Value.Points.SelectMany(point => space.Mesh.Locator.Find(point).Take(1).Select(holder => SamplePoint.At(space, point, holder))).ToArray());
+            line => line.Value.Points.SelectMany(point => space.Mesh.Locator.Find(point).Take(1)
+                .Select(holder => SamplePoint.At(space, point, holder))).ToArray());
     }
 
     public Dictionary<string, SamplePoint> Probes { get; }
@@ -54,7 +56,8 @@ internal sealed partial class ResultFiles : IDisposable
         IEnumerable<string> variables = simulation.Law.Variables.Select(variable => variable.Name!);
         history = new CsvWriter(PathOf("history.csv"), ["t", .. variables, .. totals, .. Residual.Select(_ => "residual")]);
         if (gauges.Probes.Count > 0)
-            probes = new CsvWriter(PathOf("probes.csv"), ["t", .. from probe in gauges.Probes.Keys from name in simulation.Quantities.Names select $"{probe}.{name}"]);
+            probes = new CsvWriter(
+                PathOf("probes.csv"), ["t", .. from probe in gauges.Probes.Keys from name in simulation.Quantities.Names select $"{probe}.{name}"]);
     }
 
     /// <summary>No time passes in a steady run, so its files count steps instead.</summary>
@@ -101,7 +104,8 @@ internal sealed partial class ResultFiles : IDisposable
         (Solution solution, int dimension) = (simulation.Solution, simulation.Law.Dimension);
         foreach ((string name, SamplePoint[] points) in gauges.Lines)
         {
-            using var table = new CsvWriter(PathOf($"line-{name}.csv"), [.. Maths.Coordinates[..dimension].Select(axis => axis.Name!), .. simulation.Quantities.Names]);
+            using var table = new CsvWriter(
+                PathOf($"line-{name}.csv"), [.. Maths.Coordinates[..dimension].Select(axis => axis.Name!), .. simulation.Quantities.Names]);
             foreach (SamplePoint point in points)
                 table.WriteRow([.. point.Place[..dimension], .. sampler.Evaluate(solution, point)]);
         }

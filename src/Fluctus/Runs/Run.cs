@@ -119,7 +119,8 @@ internal sealed class Run
         Ledger ledger = Simulation.Ledger;
         int fewest = Simulation.Discretisation.Unknowns > LargestCaseRecordedOften ? StepsBetweenRecords : 1;
         return ledger.StepsSinceRecord >= fewest
-            && (Simulation.Time - ledger.LastTime >= plan.End / MostHistoryRows || ledger.StepsSinceRecord >= plan.MaxSteps / MostHistoryRows);
+            && (Simulation.Time - ledger.LastTime >= plan.End / MostHistoryRows
+                || ledger.StepsSinceRecord >= plan.MaxSteps / MostHistoryRows);
     }
 
     /// <summary>Multiples of an interval, up to the end.</summary>

@@ -23,7 +23,8 @@ internal sealed record Summary(RunStatus Status, string? Reason, Simulation Simu
     public void Write(string path)
     {
         using FileStream file = File.Create(path);
-        using var json = new Utf8JsonWriter(file, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        using var json = new Utf8JsonWriter(
+            file, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
         Ledger ledger = Simulation.Ledger;
         json.WriteStartObject();
         json.WriteNumber("format", Format);
@@ -34,12 +35,14 @@ internal sealed record Summary(RunStatus Status, string? Reason, Simulation Simu
             json.WriteString("reason", Reason);
         Numbers(
             ("time", Simulation.Time), ("steps", Simulation.Steps), ("rhs_evaluations", Simulation.Evaluations),
-            ("elements", Simulation.Space.Mesh.ElementCount), ("nodes", Simulation.Discretisation.Unknowns), ("threads", Simulation.Threads), ("ranks", 1));
+            ("elements", Simulation.Space.Mesh.ElementCount), ("nodes", Simulation.Discretisation.Unknowns),
+            ("threads", Simulation.Threads), ("ranks", 1));
         if (Simulation.Residual is { } residual)
             Numbers(("residual", residual));
         Table("seconds", () => Numbers(("setup", Seconds.Setup), ("solve", Seconds.Solve), ("output", Seconds.Output)));
         if (Errors.Count > 0)
-            Tables("errors", Errors.Select(e => (e.Key, ((string, double)[])[("l1", e.Value.L1), ("l2", e.Value.L2), ("linf", e.Value.Linf)])));
+            Tables("errors", Errors.Select(
+                e => (e.Key, ((string, double)[])[("l1", e.Value.L1), ("l2", e.Value.L2), ("linf", e.Value.Linf)])));
         Tables("range", Ranges.Select(range => (range.Name, ((string, double)[])[("min", range.Min), ("max", range.Max)])));
         Table("conservation", () => Numbers([.. Conservation.Select(row => (row.Key, row.Value))]));
         if (Divergence.Length > 0)
@@ -54,7 +57,8 @@ internal sealed record Summary(RunStatus Status, string? Reason, Simulation Simu
         }
 
         if (ledger.Production.Skip(Simulation.Law.Entropy is null ? 0 : 1).ToArray() is [_, ..] relations)
-            Table("relations", () => Numbers([.. relations.Select(relation => (relation.Key, Math.Max(Math.Abs(relation.Value.Min), Math.Abs(relation.Value.Max))))]));
+            Table("relations", () => Numbers(
+                [.. relations.Select(relation => (relation.Key, Math.Max(Math.Abs(relation.Value.Min), Math.Abs(relation.Value.Max))))]));
         json.WriteStartArray("warnings");
         foreach (string warning in Simulation.Warnings)
             json.WriteStringValue(warning);

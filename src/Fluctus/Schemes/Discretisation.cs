@@ -135,5 +135,5 @@ internal abstract class Discretisation(Model model, Space space)
     public abstract NodalResiduals Residuals(RowBuffer state, double time);
 
     /// <summary>The steady equations, with the fields of <paramref name="state"/>. Using them may change what is loaded.</summary>
-    public virtual ISteadyProblem AsSteadyProblem(RowBuffer state) => throw new NotSupportedException();
+    public abstract ISteadyProblem AsSteadyProblem(RowBuffer state);
 }

@@ -5,7 +5,7 @@ namespace Fluctus.Schemes;
 /// <summary>A scheme as a steady solver sees it: equations <c>R(x) = 0</c> on a plain vector, whose variables run fastest.</summary>
 internal interface ISteadyProblem
 {
-    /// <summary>Where each block of unknowns starts, and the total. A block is an element of DG, or a node of a continuous scheme.</summary>
+    /// <summary>Where each block of unknowns starts, and the total. A block is an element of DG, or a shared node.</summary>
     int[] BlockStarts { get; }
 
     /// <summary>For each block, the blocks that its residual depends on, itself included.</summary>

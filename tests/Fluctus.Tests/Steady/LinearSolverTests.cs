@@ -12,7 +12,8 @@ public class LinearSolverTests
     public void TheFactorsOfAChainAreExact(params int[] sizes)
     {
         int[] blocks = [.. Enumerable.Range(0, sizes.Length)];
-        Assert.InRange(ErrorOfFactors(sizes, [.. blocks.Select(i => blocks.Where(j => Math.Abs(i - j) <= 1).ToArray())], (_, _) => true), 0, 1e-12);
+        int[][] couplings = [.. blocks.Select(i => blocks.Where(j => Math.Abs(i - j) <= 1).ToArray())];
+        Assert.InRange(ErrorOfFactors(sizes, couplings, (_, _) => true), 0, 1e-12);
     }
 
     [Fact]
@@ -22,7 +23,8 @@ public class LinearSolverTests
         int[] places = [.. Enumerable.Range(0, Side * Side)];
         random.Shuffle(places);
         int Distance(int a, int b) => Math.Abs(a / Side - b / Side) + Math.Abs(a % Side - b % Side);
-        int[][] couplings = [.. places.Select(own => Enumerable.Range(0, places.Length).Where(j => Distance(own, places[j]) <= 1).ToArray())];
+        int[][] couplings =
+            [.. places.Select(own => Enumerable.Range(0, places.Length).Where(j => Distance(own, places[j]) <= 1).ToArray())];
         Assert.InRange(ErrorOfFactors([.. places.Select(_ => 2)], couplings, (row, block) => places[block] <= places[row]), 0, 1e-12);
     }
 
@@ -50,7 +52,8 @@ public class LinearSolverTests
         const double Shift = 0.25;
         int[] starts = [.. Enumerable.Range(0, sizes.Length + 1).Select(block => sizes[..block].Sum())];
         var matrix = new BlockMatrix(starts, couplings);
-        double[] solution = [.. Enumerable.Range(0, starts[^1]).Select(_ => random.NextDouble())], x = [.. solution.Select(entry => Shift * entry)];
+        double[] solution = [.. Enumerable.Range(0, starts[^1]).Select(_ => random.NextDouble())];
+        double[] x = [.. solution.Select(entry => Shift * entry)];
         for (int row = 0; row < sizes.Length; row++)
         {
             for (int entry = 0; entry < matrix.Panel(row).Length; entry++)
@@ -58,7 +61,8 @@ public class LinearSolverTests
                 (int i, int j) = (starts[row] + entry % sizes[row], matrix.Columns(row)[entry / sizes[row]]);
                 bool isLarge = j == starts[row] + (i - starts[row] + 1) % sizes[row];
                 double value = isLarge ? 10 : i == j ? -Shift : 2 * random.NextDouble() - 1;
-                x[i] += solution[j] * (matrix.Panel(row)[entry] = isFilled(row, Array.FindLastIndex(starts, start => start <= j)) ? value : 0);
+                matrix.Panel(row)[entry] = isFilled(row, Array.FindLastIndex(starts, start => start <= j)) ? value : 0;
+                x[i] += matrix.Panel(row)[entry] * solution[j];
             }
         }
 

@@ -21,7 +21,8 @@ public class SteadyFlowTests
     public void ContinuousElementsConvergeInAFewStepsToo()
     {
         string[] settings = ["mesh.element=triangle", "scheme={ method = \"galerkin\", degree = 2 }"];
-        using CaseRun coarse = CaseRun.OfText(Fan, [.. settings, "mesh.refine=1"]), fine = CaseRun.OfText(Fan, [.. settings, "mesh.refine=2"]);
+        using CaseRun coarse = CaseRun.OfText(Fan, [.. settings, "mesh.refine=1"]);
+        using CaseRun fine = CaseRun.OfText(Fan, [.. settings, "mesh.refine=2"]);
         Assert.InRange(Math.Log2(coarse["errors.u.l2"] / fine["errors.u.l2"]), 2.7, 3.4);
         Assert.InRange(fine["steps"], 1, 12);
     }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Fluctus.Cases;
 using Fluctus.Runs;
 using Fluctus.Stepping;
@@ -89,7 +90,7 @@ public sealed class SteadyRunTests : IDisposable
         Assert.Contains("Newton-Krylov", CaseRun.Command("check", path).Output);
         Assert.Equal(0, CaseRun.Command("converge", path, "--levels=2", "--threads=1", "--out", folder.PathOf("out")).ExitCode);
         string[][] rows = [.. File.ReadLines(folder.PathOf("out/convergence.csv")).Select(line => line.Split(','))];
-        Assert.Equal(4, double.Parse(rows[2][Array.IndexOf(rows[0], "u.l2.order")], System.Globalization.CultureInfo.InvariantCulture), 0.3);
+        Assert.Equal(4, double.Parse(rows[2][Array.IndexOf(rows[0], "u.l2.order")], CultureInfo.InvariantCulture), 0.3);
     }
 
     [Fact]

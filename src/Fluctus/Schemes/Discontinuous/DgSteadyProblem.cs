@@ -107,18 +107,22 @@ internal sealed class DgSteadyProblem : ISteadyProblem
     {
         Load(unknowns);
         double[] bounds = new double[volumes.Length], terms = new double[volumes.Length];
-        space.ForEachBatch(batch => Survey(batch, bounds.AsSpan(firstBlock[batch.Number], batch.Live), terms.AsSpan(firstBlock[batch.Number], batch.Live)));
+        space.ForEachBatch(batch =>
+            Survey(batch, bounds.AsSpan(firstBlock[batch.Number], batch.Live), terms.AsSpan(firstBlock[batch.Number], batch.Live)));
 
         // The polynomial of a limited element may have no wave speed and no flux.
         double Length(int block) => Math.Pow(volumes[block], 1.0 / space.Dimension);
-        double fastest = bounds.Select((bound, block) => bound * Length(block)).Where(speed => speed > 0 && double.IsFinite(speed)).DefaultIfEmpty(1).Max();
+        double fastest = bounds.Select((bound, block) => bound * Length(block))
+            .Where(speed => speed > 0 && double.IsFinite(speed)).DefaultIfEmpty(1).Max();
         foreach (Batch batch in space.Batches)
         {
             for (int block = firstBlock[batch.Number]; block < firstBlock[batch.Number + 1]; block++)
             {
-                double bound = double.IsFinite(bounds[block]) ? Math.Max(bounds[block], Stillness * fastest / Length(block)) : fastest / Length(block);
+                double largest = fastest / Length(block);
+                double bound = double.IsFinite(bounds[block]) ? Math.Max(bounds[block], Stillness * largest) : largest;
+                double share = volumes[block] * bound / Reach;
                 for (int node = 0; node < batch.Block.Nodes; node++)
-                    inertia.Slice(BlockStarts[block] + node * count, count).Fill(volumes[block] * batch.Block.Basis.Mass[node] * bound / Reach);
+                    inertia.Slice(BlockStarts[block] + node * count, count).Fill(share * batch.Block.Basis.Mass[node]);
             }
         }
 

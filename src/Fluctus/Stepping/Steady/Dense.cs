@@ -51,7 +51,7 @@ internal static class Dense
             (Vector<double> a, Vector<double> b, Vector<double> c, Vector<double> d) = (strips[0], strips[1], strips[2], strips[3]);
             for (int column = 0; column < x.Length; column++)
             {
-                ReadOnlySpan<Vector<double>> part = MemoryMarshal.Cast<double, Vector<double>>(matrix.Slice(column * rows + row, 4 * width));
+                var part = MemoryMarshal.Cast<double, Vector<double>>(matrix.Slice(column * rows + row, 4 * width));
                 var factor = new Vector<double>(x[column]);
                 (a, b, c, d) = (a - part[0] * factor, b - part[1] * factor, c - part[2] * factor, d - part[3] * factor);
             }
@@ -76,7 +76,7 @@ internal static class Dense
         }
     }
 
-    /// <summary>Gauss-Jordan elimination in place, on columns and with pivoting. A singular matrix gives entries that are not finite.</summary>
+    /// <summary>Gauss-Jordan in place, on columns and with pivoting. A singular matrix gives entries that are not finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Invert(Span<double> matrix, int size)
     {

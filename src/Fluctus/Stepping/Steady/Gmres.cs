@@ -36,7 +36,8 @@ internal sealed class Gmres(int size)
     private double[] Basis(int index) => basis[index] ??= new double[size];
 
     /// <summary>Improves x, whose residual is the first vector of the basis.</summary>
-    private (double Left, int Iterations) Cycle(Action<double[], double[]> multiply, Action<double[]> precondition, double[] x, double goal, int most)
+    private (double Left, int Iterations) Cycle(
+        Action<double[], double[]> multiply, Action<double[]> precondition, double[] x, double goal, int most)
     {
         // Rotations keep the Hessenberg matrix triangular, so the last entry of the right-hand side is the residual.
         var columns = new List<double[]>();

@@ -1,6 +1,6 @@
 namespace Fluctus.Stepping.Steady;
 
-/// <summary>Explicit steps in pseudo-time, each unknown at its own stable pace. They are slow, but need no derivative and no matrix.</summary>
+/// <summary>Explicit steps in pseudo-time, each unknown at its own stable pace. They are slow, but need no Jacobian.</summary>
 internal sealed class Marching(Iterate iterate)
 {
     public const int StepsAtOnce = 25;

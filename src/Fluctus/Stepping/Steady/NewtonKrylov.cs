@@ -48,7 +48,8 @@ internal sealed class NewtonKrylov
     public static double Bytes(ISteadyProblem problem)
     {
         (long columns, long entries) = BlockMatrix.Count(problem.BlockStarts, problem.Couplings);
-        return entries > Array.MaxLength ? double.PositiveInfinity : 16.0 * entries + 8.0 * columns + 8.0 * (2 * Gmres.Restart + 40) * problem.BlockStarts[^1];
+        double vectors = 8.0 * (2 * Gmres.Restart + 40) * problem.BlockStarts[^1];
+        return entries > Array.MaxLength ? double.PositiveInfinity : 16.0 * entries + 8.0 * columns + vectors;
     }
 
     /// <summary>Starts again with short steps, from wherever the iterate now is.</summary>
@@ -99,7 +100,8 @@ internal sealed class NewtonKrylov
     private double SolveLinear(bool isFresh)
     {
         preconditioner.Prepare(cfl);
-        (double left, int iterations) = gmres.Solve(Multiply, preconditioner.Apply, right, change, (LinearTolerance, isFresh ? MostIterations : Math.Clamp(credit, 15, Gmres.Restart)));
+        int most = isFresh ? MostIterations : Math.Clamp(credit, 15, Gmres.Restart);
+        (double left, int iterations) = gmres.Solve(Multiply, preconditioner.Apply, right, change, (LinearTolerance, most));
 
         // The next solve would take at least as long as this one.
         credit = left <= LinearTolerance && credit > 2 * iterations ? credit - iterations : 0;

@@ -46,7 +46,7 @@ internal static class Ordering
         }
     }
 
-    /// <summary>Reverse Cuthill-McKee: front by front across the mesh. It suits wide stencils, which look downstream as much as upstream.</summary>
+    /// <summary>Reverse Cuthill-McKee: front by front across the mesh. It suits wide stencils, which look both ways.</summary>
     public static int[] ByFronts(int[][] couplings)
     {
         // A search from anywhere ends at a far corner, from which the fronts are narrow.

@@ -4,8 +4,8 @@ using Fluctus.Schemes;
 namespace Fluctus.Stepping.Steady;
 
 /// <summary>
-/// Drives a state to a zero of the residual, in rounds: implicit steps while they make progress, then explicit marching for as long as waves
-/// need to cross the mesh a few times. A few rounds without progress are a stall. The state is loaded after every step.
+/// Drives a state to a zero of the residual, in rounds: implicit steps while they make progress, then explicit marching for as long as
+/// waves need to cross the mesh a few times. A few rounds without progress are a stall. The state is loaded after every step.
 /// The first steps leave out the limiter: once a rough guess has set it off, its own errors can keep it on in a smooth flow.
 /// </summary>
 internal sealed class SteadySolver
@@ -29,7 +29,7 @@ internal sealed class SteadySolver
     /// <summary>The residual when it last fell enough to count as progress.</summary>
     private double milestone = double.PositiveInfinity;
 
-    /// <summary>Since then: the implicit steps of this round that gained no speed, the residuals that they took, and whole rounds.</summary>
+    /// <summary>Since then: the implicit steps of this round that gained no speed, their evaluations, and whole rounds.</summary>
     private (int Steps, long Evaluations, int Rounds) idle;
     private int marchesLeft;
 
@@ -178,6 +178,6 @@ internal sealed class SteadySolver
     {
         Residual = bestResidual;
         Publish(best);
-        return new SolutionException($"The steady solver stalled: the residual fell no lower than {Wording.Number(Residual)}, {cause}.", remedy);
+        return new SolutionException($"The steady solver stalled at a residual of {Wording.Number(Residual)}, {cause}.", remedy);
     }
 }
