@@ -12,7 +12,7 @@ internal interface ISteadyProblem
     int[][] Couplings { get; }
 
     /// <summary>What to change in the scheme if the residual stalls, in a sentence or two.</summary>
-    string Remedy => "Add dissipation: raise 'jump' or 'streamline', and use entropy = \"stable\".";
+    string Remedy => "Raise 'jump' or 'streamline', or set entropy = \"off\": at a shock the correction can keep a state from settling.";
 
     /// <summary>Whether <see cref="UnlimitedResidual"/> can differ from <see cref="Residual"/>.</summary>
     bool HasLimiter => false;
