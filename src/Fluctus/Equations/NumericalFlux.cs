@@ -30,6 +30,13 @@ internal sealed class NumericalFlux
     /// <summary>Between subcells, where a bed can step by as much as the depth.</summary>
     public bool IsForSubcells { get; init; }
 
+    /// <summary>
+    /// Rusanov's flux for a plain conservation law makes no entropy, unless the speeds between its two states are far above those at them
+    /// (Tadmor 1987). So nothing needs to check it, which spares the entropy of the outside state.
+    /// </summary>
+    public bool AlwaysDissipates =>
+        Name == "rusanov" && !law.HasProducts && law.Fields.Length == 0 && law.System.Equilibrium is null && !Place.IsUsedBy(law.Weight);
+
     public PathIntegral Path { get; }
 
     public WaveSpeeds Speeds { get; }

@@ -9,7 +9,7 @@ namespace Fluctus.Kernels;
 internal static class CriticalPath
 {
     /// <summary>The processor hides a wait of about this many cycles by itself.</summary>
-    private const int ShortChain = 24;
+    private const int ShortChain = 45;
 
     /// <summary>The nodes to compute first, in order. <paramref name="nodes"/> lists each after its arguments.</summary>
     public static IEnumerable<Expr> Head(List<Expr> nodes)

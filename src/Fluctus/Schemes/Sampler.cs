@@ -74,6 +74,7 @@ internal sealed class Sampler
     /// <param name="demands">Each formula's name, and whether it must be positive or only finite.</param>
     public Violation? FindViolation(Solution solution, IReadOnlyList<(string Name, bool IsPositive)> demands)
     {
+        bool[] mustBePositive = [.. demands.Select(demand => demand.IsPositive)];
         var worst = new (int Formula, double Value, int Cell, double[] Reference)?[space.ChunkCount];
         Visit(solution, (batch, own, values) =>
         {
@@ -84,7 +85,7 @@ internal sealed class Sampler
                     for (int lane = 0; lane < batch.Live; lane++)
                     {
                         double value = values[point, formula, lane];
-                        bool fails = !double.IsFinite(value) || (demands[formula].IsPositive && value <= 0);
+                        bool fails = !double.IsFinite(value) || (mustBePositive[formula] && value <= 0);
                         if (fails && (worst[batch.Chunk] is not { } known || (formula, value).CompareTo((known.Formula, known.Value)) < 0))
                             worst[batch.Chunk] = (formula, value, batch.Cells[lane], own.Points[point]);
                     }

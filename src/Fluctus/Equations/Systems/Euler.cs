@@ -11,7 +11,8 @@ internal static class Euler
         var gas = new Gas(dimension, parameters.Gamma("gamma"));
         (Expr rho, Tensor m, Expr energy, Tensor u, Expr p) = (gas.Density, gas.Momentum, gas.Energy, gas.Velocity, gas.Pressure);
         Tensor stress = Outer(m, u) + p * Identity(dimension);
-        Expr entropy = -rho * (Log(p) - gas.Gamma * Log(rho)) / (gas.Gamma - 1);
+        Expr specific = (gas.Gamma * Log(rho) - Log(p)) / (gas.Gamma - 1);
+        Expr entropy = rho * specific;
         Alternative[] primitive =
         [
             .. Velocities(m, rho, "u", "v", "w"),
@@ -26,7 +27,8 @@ internal static class Euler
         ])
         {
             Entropy = entropy,
-            EntropyFlux = entropy * u,
+            EntropyFlux = specific * m,
+            EntropyVariables = [specific + gas.Gamma / (gas.Gamma - 1) - gas.KineticEnergy / p, .. m / p, -rho / p],
             WaveSpeed = Abs(gas.NormalVelocity) + gas.SoundSpeed,
             WaveSpeedRange = (gas.NormalVelocity - gas.SoundSpeed, gas.NormalVelocity + gas.SoundSpeed),
             Positive = [rho, p],

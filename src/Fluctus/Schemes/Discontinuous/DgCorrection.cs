@@ -38,7 +38,8 @@ internal sealed class DgCorrection
     public IEnumerable<Expr> FaceSums(NumericalFlux flux, StatePair pair, Tensor through) => correction.Balances.SelectMany((balance, j) =>
     {
         FaceBalance face = FaceBalance.Of(balance, flux, pair, through, isThorough: false);
-        Expr target = correction.IsOneSided(j) ? face.Own - Maths.Min(face.Dissipated, 0) / 2 : face.Shared;
+        Expr made = flux.AlwaysDissipates ? 0 : Maths.Min(face.Dissipated, 0);
+        Expr target = correction.IsOneSided(j) ? face.Own - made / 2 : face.Shared;
         return Tensor.Vector(target, face.Size) * (Common.Weight * FaceSet.Area);
     });
 
