@@ -21,9 +21,8 @@ internal static class Fan
             {
                 var clock = Stopwatch.StartNew();
                 string quadrature = degree == 1 ? "{ volume = 1, face = 3 }" : "5";
-                using Simulation simulation = Case.Read(
-                    "smooth-fan", $"scheme.degree={degree}", $"scheme.quadrature={quadrature}", $"mesh.refine={level + 2 - degree}")
-                        .Start(threads: 1);
+                string[] settings = [$"scheme.degree={degree}", $"scheme.quadrature={quadrature}", $"mesh.refine={level + 2 - degree}"];
+                using Simulation simulation = Case.Read("smooth-fan", settings).Start(threads: 1);
                 simulation.SolveSteady();
                 double seconds = clock.Elapsed.TotalSeconds;
                 ErrorNorms error = simulation.Errors()["u"];

@@ -13,8 +13,8 @@ internal static class SchemeReader
         Setting? quadrature = scheme["quadrature"];
         if (quadrature?.IsTable == true)
             quadrature.AllowOnly("volume", "face");
-        int? Degree(string part) => (quadrature is null || quadrature.IsText ? null : quadrature.IsTable
-            ? quadrature[part] : quadrature) is { } given ? scope.Integer(given, 0) : null;
+        Setting? Given(string part) => quadrature is null || quadrature.IsText ? null : quadrature.IsTable ? quadrature[part] : quadrature;
+        int? Degree(string part) => Given(part) is { } given ? scope.Integer(given, 0) : null;
         return new Scheme
         {
             Method = scheme["method"]?.Choice<SchemeMethod>() ?? default,

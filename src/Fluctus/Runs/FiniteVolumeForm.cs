@@ -19,8 +19,8 @@ internal sealed class FiniteVolumeForm
     public FiniteVolumeForm(Space space, NodalResiduals residuals)
     {
         (this.space, this.residuals, normals) = (space, residuals, space.NewState(space.Dimension));
-        lattices = [.. space.Blocks.Select(block => SubTriangulation.Of(block.Shape, space.Degree)).Select(lattice =>
-            (lattice.Edges, lattice.EdgeFluxes()))];
+        lattices = [.. space.Blocks.Select(block => SubTriangulation.Of(block.Shape, space.Degree))
+            .Select(lattice => (lattice.Edges, lattice.EdgeFluxes()))];
 
         // ∮ φ n = ∫ ∇φ = Σr ∫ (J ∇ξ_r) ∂φ/∂ξ_r
         (int d, var geometry) = (space.Dimension, new GeometrySymbols(space.Dimension));
@@ -41,14 +41,13 @@ internal sealed class FiniteVolumeForm
     public ElementResidual Of(int cell)
     {
         (Batch batch, int lane) = space.SeatOf(cell);
-        (Basis basis, LatticeFunctions functions, (LatticeEdge[] edges, Matrix map)) = (batch.Block.Basis,
-            residuals.Bases[batch.Block.Index], lattices[batch.Block.Index]);
+        (Basis basis, LatticeFunctions functions) = (batch.Block.Basis, residuals.Bases[batch.Block.Index]);
+        (LatticeEdge[] edges, Matrix map) = lattices[batch.Block.Index];
         Matrix Read(RowBuffer buffer) => new(basis.Count, buffer.Width, (node, component) => -batch.Of(buffer)[node, component, lane]);
         (Matrix total, Matrix boundary) = (functions.FromLoads * Read(residuals.Loads), functions.FromLoads * Read(residuals.Inflows));
         Matrix inner = total + -1 * boundary;
-        Matrix closure = new Matrix(basis.Count, basis.Count, (node, mode) =>
-            functions.ToModes[mode, node] * basis.Mass[mode]) * Read(normals);
-        (Matrix fluxes, Matrix dual) = (map * inner, map * closure);
+        var fromModes = new Matrix(basis.Count, basis.Count, (node, mode) => functions.ToModes[mode, node] * basis.Mass[mode]);
+        (Matrix fluxes, Matrix dual) = (map * inner, map * (fromModes * Read(normals)));
         return new(
             [.. LatticeFunctions.NodesOf(basis).Select(space.Topology.Cells[cell].Position)],
             RowsOf(total),

@@ -21,12 +21,12 @@ internal static class SchemeFactory
         RefuseTooLarge(problem, degree);
         var space = new Space(problem.Mesh, degree, team, isLobatto);
         var model = new Model(problem, formula =>
-            new Sampler(space, [], [formula], block =>
-                PointSet.OfDegree(block.Shape, 2 * degree + 3)).Summarise(Solution.Empty(space))[0].Max);
+            new Sampler(space, [], [formula], block => PointSet.OfDegree(block.Shape, 2 * degree + 3))
+                .Summarise(Solution.Empty(space))[0].Max);
         ContinuousSettings? continuous = isDg ? null : new ContinuousSettings(scheme, model, space);
         DgSettings settings = continuous?.Shared ?? new DgSettings(scheme, model, space);
-        InputChecks.RequireValidData(model, space, settings.FinePoints, allowsDryLand: settings.HasLimiter
-            && problem.System.Shore is not null);
+        InputChecks.RequireValidData(model, space, settings.FinePoints,
+            allowsDryLand: settings.HasLimiter && problem.System.Shore is not null);
         if (Place.IsUsedBy(model.Law.Weight))
             InputChecks.RequireValidWeight(model.Law.Weight, space, block => continuous?.MassPoints ?? settings.VolumePoints(block.Shape));
         if (InputChecks.CheckClaims(model, space, settings.Flux) is { } doubt)

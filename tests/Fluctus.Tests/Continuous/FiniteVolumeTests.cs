@@ -69,8 +69,8 @@ public class FiniteVolumeTests
         const double Step = 0.01;
         using Simulation simulation = Start("scheme.method=fv", "scheme.flux=rusanov", "time.integrator=euler", $"time.step={Step}");
         Point[][] triangles = [.. simulation.ElementResiduals().Select(own => own.Nodes.Select(Point.Of).ToArray())];
-        Dictionary<Point, double> u = triangles.SelectMany(corners => corners).Distinct().ToDictionary(p => p, p =>
-            simulation.Sample("u", p.X, p.Y));
+        Dictionary<Point, double> u = triangles.SelectMany(corners => corners).Distinct()
+            .ToDictionary(p => p, p => simulation.Sample("u", p.X, p.Y));
         Dictionary<Point, double> areas = u.Keys.ToDictionary(p => p, _ => 0.0), losses = new(areas);
         foreach (Point[] corners in triangles)
         {

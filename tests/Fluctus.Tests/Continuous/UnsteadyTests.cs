@@ -10,14 +10,14 @@ public class UnsteadyTests
     [Theory]
     [InlineData(1.8, "method=galerkin degree=1")]
     [InlineData(2.8, "method=galerkin degree=2 basis=lagrange")]
-    [InlineData(3.7, "method=galerkin degree=3")]
+    [InlineData(3.7, "method=galerkin degree=3", 2)]
     [InlineData(2.7, "method=galerkin degree=2 jump=0 streamline=0.2")]
     [InlineData(1.7, "method=galerkin degree=1 mass=lumped")]
     [InlineData(2.7, "method=rd degree=2")]
     [InlineData(0.8, "method=fv")]
-    public void ASystemWithEveryKindOfTermConvergesAtItsOrder(double order, string scheme)
+    public void ASystemWithEveryKindOfTermConvergesAtItsOrder(double order, string scheme, int level = 1)
     {
-        using CaseRun coarse = Run(Wave, scheme, "mesh.refine=1"), fine = Run(Wave, scheme, "mesh.refine=2");
+        using CaseRun coarse = Run(Wave, scheme, $"mesh.refine={level}"), fine = Run(Wave, scheme, $"mesh.refine={level + 1}");
 
         Assert.InRange(Math.Log2(coarse["errors.u.l2"] / fine["errors.u.l2"]), order, order + 1.5);
         Assert.InRange(fine["conservation.u"], 0, 1e-13);
@@ -145,8 +145,8 @@ public class UnsteadyTests
     }
 
     internal static CaseRun Run(string text, string scheme, params string[] overrides) => CaseRun.OfText(
-        text, ["output.snapshots=0",
-            .. scheme.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(key => $"scheme.{key}"), .. overrides]);
+        text,
+        ["output.snapshots=0", .. scheme.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(key => $"scheme.{key}"), .. overrides]);
 
     private static double Imbalance(CaseRun run) => Math.Max(run["entropy.production.max"], -run["entropy.production.min"]);
 }

@@ -214,8 +214,8 @@ internal sealed class ContinuousResidual
     {
         using Scratch scratch = Scratch.Open();
         (Rows state, Rows rate) = (space.Nodes.Gather(batch, job!.Current, scratch), space.Nodes.Gather(batch, Rate, scratch));
-        (Rows high, Rows low, Rows inertia) = (batch.Of(deferred!.Value.Galerkin), batch.Of(Loads),
-            scratch.Take(space.Count, space.Law.Count));
+        (Rows high, Rows low) = (batch.Of(deferred!.Value.Galerkin), batch.Of(Loads));
+        Rows inertia = scratch.Take(space.Count, space.Law.Count);
         space.Copy(high, low);
         space.Mass.Consistent(batch, rate, inertia);
         space.Subtract(inertia, high);

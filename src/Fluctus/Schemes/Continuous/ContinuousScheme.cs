@@ -57,8 +57,8 @@ internal sealed class ContinuousScheme : Discretisation
         (survey, entropyChange) = (new(elements, 2), new(elements, 3));
 
         sweepUpdate = space.Nodes.Sweep(piece => job!.Apply(piece.First, piece.Count, piece.Of(residual.Rate)));
-        (sweepSurvey, sweepInstruments, sweepEntropy) = (elements.Sweep(Survey), elements.Sweep(ReadRate),
-            elements.Sweep(AddEntropyChange));
+        (sweepSurvey, sweepInstruments) = (elements.Sweep(Survey), elements.Sweep(ReadRate));
+        sweepEntropy = elements.Sweep(AddEntropyChange);
         sweepModes = elements.Sweep(batch =>
         {
             using Scratch scratch = Scratch.Open();
@@ -163,8 +163,8 @@ internal sealed class ContinuousScheme : Discretisation
             .. InputChecks.PositiveNames(law.System).Select(name => (name, true))];
         Solution solution = View(state, 0);
         return PointsInUse
-            .Select(points =>
-            new Sampler(Space, law.State, [.. law.Variables, .. law.Positive], _ => points).FindViolation(solution, demands))
+            .Select(points => new Sampler(Space, law.State, [.. law.Variables, .. law.Positive], _ => points))
+            .Select(sampler => sampler.FindViolation(solution, demands))
             .FirstOrDefault(violation => violation is not null);
     }
 

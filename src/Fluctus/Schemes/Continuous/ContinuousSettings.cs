@@ -44,9 +44,8 @@ internal sealed class ContinuousSettings
                 + $"and at most {Quadrature.MaxDegree}.");
         }
 
-        int needed = 2 * degree + (Place.IsUsedBy(law.Weight) ? 2 : 0) + (isCurved
-            ? Math.Min(space.Dimension * (space.Topology.Order - 1), 4) : 0);
-        MassDegree = Math.Max(volumeDegree ?? 0, needed);
+        int jacobian = isCurved ? Math.Min(space.Dimension * (space.Topology.Order - 1), 4) : 0;
+        MassDegree = Math.Max(volumeDegree ?? 0, 2 * degree + jacobian + (Place.IsUsedBy(law.Weight) ? 2 : 0));
     }
 
     public SchemeMethod Method { get; }
@@ -76,8 +75,8 @@ internal sealed class ContinuousSettings
     /// <summary>For the mass matrix, and for the totals that it must agree with.</summary>
     public PointSet MassPoints => volumeDegree is null && IsLumped ? VolumePoints : PointSet.OfDegree(shape, MassDegree);
 
-    private string Rules => volumeDegree is null && faceDegree is null
-        ? "at the vertices" : $"of degree {volumeDegree ?? 1} (volume) and {faceDegree ?? 1} (faces)";
+    private string Rules => volumeDegree is null && faceDegree is null ? "at the vertices"
+        : $"of degree {volumeDegree ?? 1} (volume) and {faceDegree ?? 1} (faces)";
 
     /// <summary>Refuses what can be told before the elements are laid out.</summary>
     public static void Check(Scheme scheme, Topology topology)
@@ -119,9 +118,8 @@ internal sealed class ContinuousSettings
             + $"jump {Wording.Number(Jump)}, streamline {Wording.Number(Streamline)}";
     }
 
-    private static double Strength(string key, double value) =>
-        value >= 0 && double.IsFinite(value)
-            ? value : throw Refusal(key, $"'{key}' is {Wording.Number(value)}.", "Make it 0 or a positive number.");
+    private static double Strength(string key, double value) => value >= 0 && double.IsFinite(value) ? value
+        : throw Refusal(key, $"'{key}' is {Wording.Number(value)}.", "Make it 0 or a positive number.");
 
     private static QuadratureRule Rule(Shape simplex, int? exactness) => exactness is { } given
         ? Quadrature.OfDegree(simplex, given)

@@ -31,8 +31,8 @@ internal sealed class ContinuousStart
     {
         (this.space, law, formulas) = (space, space.Law, [.. model.Initial, .. space.Law.Fields]);
         Tensor plain = Identity(law.Width);
-        mass = law.Weight.SequenceEqual(plain)
-            ? space.Mass : new SharedMass(space.Space, space.Nodes, space.Basis, plain, space.MassRule.Points);
+        mass = law.Weight.SequenceEqual(plain) ? space.Mass
+            : new SharedMass(space.Space, space.Nodes, space.Basis, plain, space.MassRule.Points);
         (own, loads) = (space.Nodes.NewLocal(law.Width), space.Nodes.NewLocal(law.Width));
         RowBuffer modes = L2Projection.Of(space.Space, formulas, FinePoints);
         var fromModes = new BatchOperator([space.Basis.ToModes.Inverse().Cleaned()], law.Width) { RunsOnce = true };
@@ -74,7 +74,7 @@ internal sealed class ContinuousStart
         state = Average();
         return IsAdmissible(state, flagInadmissible) ? state : throw ContinuousSettings.Refusal("basis",
             "The initial state is too steep for this basis to keep it positive.",
-                "Use basis = \"bezier\" with method = \"rd\", or degree 1, or method = \"dg\".");
+            "Use basis = \"bezier\" with method = \"rd\", or degree 1, or method = \"dg\".");
     }
 
     private PointSet FinePoints(Block block) =>

@@ -28,10 +28,9 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
 
     public ContinuousSteadyProblem(ContinuousSpace space, ContinuousResidual parts, RowBuffer state, Action<Rows, Rows> flagInadmissible)
     {
-        (this.space, this.parts, count, SharedNodes nodes, Topology topology) = (space, parts, space.Law.Count, space.Nodes,
-            space.Space.Topology);
-        (RowBuffer own, sums, inflows, failures) = (nodes.NewShared(state.Width), nodes.NewShared(count), nodes.NewLocal(count),
-            new(space.Space, 1));
+        (this.space, this.parts, count, failures) = (space, parts, space.Law.Count, new Tally(space.Space, 1));
+        (SharedNodes nodes, Topology topology) = (space.Nodes, space.Space.Topology);
+        (RowBuffer own, sums, inflows) = (nodes.NewShared(state.Width), nodes.NewShared(count), nodes.NewLocal(count));
         state.Values.CopyTo(own.Values);
         job = new StageJob(own, sums);
         isFluxless = [.. Enumerable.Range(0, count).Select(row => space.Law.Flux.Row(row).All(entry => entry.IsZero))];
@@ -43,8 +42,8 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
         (BlockStarts, Couplings) = ([.. Enumerable.Range(0, nodes.Count + 1).Select(block => block * count)], FindCouplings(topology));
 
         volumes = new double[topology.Cells.Length];
-        new Sampler(space.Space, [], [new GeometrySymbols(topology.Dimension).Jacobian], space.Space.Centre)
-            .Visit(Solution.Empty(space.Space), (batch, points, values) =>
+        var jacobians = new Sampler(space.Space, [], [new GeometrySymbols(topology.Dimension).Jacobian], space.Space.Centre);
+        jacobians.Visit(Solution.Empty(space.Space), (batch, points, values) =>
         {
             for (int lane = 0; lane < batch.Live; lane++)
                 volumes[batch.Cells[lane]] = points.Weights[0] * values[0, 0, lane];
@@ -101,8 +100,8 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
 
         double Length(int cell) => Math.Pow(volumes[cell], 1.0 / space.Law.Dimension);
         double Bound(int cell) => parts.BoundOf(space.Space.SeatOf(cell).Batch)[0, 0, space.Space.SeatOf(cell).Lane];
-        double fastest = volumes.Select((_, cell) => Bound(cell) * Length(cell)).Where(speed =>
-            speed > 0 && double.IsFinite(speed)).DefaultIfEmpty(1).Max();
+        double fastest = volumes.Select((_, cell) => Bound(cell) * Length(cell))
+            .Where(speed => speed > 0 && double.IsFinite(speed)).DefaultIfEmpty(1).Max();
         double size = 0;
         inertia.Clear();
         for (int cell = 0; cell < volumes.Length; cell++)
@@ -127,8 +126,8 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
         {
             for (int row = 0; row < count; row++)
             {
-                double faces = batch.Of(inflows)[node, row, lane], source = parts.Sources is { } sources
-                    ? batch.Of(sources)[node, row, lane] : 0;
+                double faces = batch.Of(inflows)[node, row, lane];
+                double source = parts.Sources is { } sources ? batch.Of(sources)[node, row, lane] : 0;
                 size += Math.Abs(faces) + Math.Abs(source) + Math.Abs(batch.Of(parts.Loads)[node, row, lane] - faces - source);
                 size += isFluxless[row] ? stiffness * Math.Abs(unknowns[blocksOfCell[cell][node] * count + row]) : 0;
             }
@@ -153,10 +152,10 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
     private int[][] FindCouplings(Topology topology)
     {
         int[][] seen = [.. topology.Cells.Select((cell, index) => cell.Shape.Faces.Select((_, face) => topology[index, face].Cell)
-            .Where(other => other >= 0 && space.Settings.Jump > 0).Append(index).SelectMany(other =>
-            blocksOfCell[other]).Distinct().ToArray())];
-        ILookup<int, int> cellsOfBlock = blocksOfCell.SelectMany((blocks, cell) => blocks.Select(block => (block, cell))).ToLookup(p =>
-            p.block, p => p.cell);
+            .Where(other => other >= 0 && space.Settings.Jump > 0).Append(index)
+            .SelectMany(other => blocksOfCell[other]).Distinct().ToArray())];
+        ILookup<int, int> cellsOfBlock = blocksOfCell.SelectMany((blocks, cell) => blocks.Select(block => (block, cell)))
+            .ToLookup(pair => pair.block, pair => pair.cell);
         return [.. space.Nodes.Numbers.Select((_, block) => cellsOfBlock[block].SelectMany(cell => seen[cell]).Distinct().ToArray())];
     }
 }

@@ -26,13 +26,14 @@ internal sealed class ElementSpeeds
         Expr[] symbols = Graph.Symbols("crossing", d + 2), crossing = symbols[..^1];
         (Port, rates) = (Port.In(symbols), new RowBuffer(space.Space.Batches.Length, symbols.Length));
 
-        IEnumerable<Expr> formulas = basis.Shape.Faces.Select(face =>
-            Dot(Tensor.Vector(face.Normal.Select(c => (Expr)c)), geometry.Metrics)).Select(n =>
-            settings.Shared.Flux.Speeds.Largest.Replace(law.Normal, n / Algebra.Norm(n)) * Algebra.Norm(n) * geometry.InverseJacobian);
+        IEnumerable<Expr> formulas =
+            from face in basis.Shape.Faces
+            let normal = Dot(Tensor.Vector(face.Normal.Select(c => (Expr)c)), geometry.Metrics)
+            let area = Algebra.Norm(normal)
+            select settings.Shared.Flux.Speeds.Largest.Replace(law.Normal, normal / area) * area * geometry.InverseJacobian;
         Expr stiffness = StepBound.Stiffness(law.DivideByWeight(Calculus.Jacobian(model.Source, law.Variables)));
-        measure = space.Lattice.Compile(
-            Common.Clock, Port.In(law.State),
-                Port.Fold("most", [.. formulas, If(IsFinite(stiffness), stiffness, 0)], (most, next) => Max(next, most)));
+        measure = space.Lattice.Compile(Common.Clock, Port.In(law.State),
+            Port.Fold("most", [.. formulas, If(IsFinite(stiffness), stiffness, 0)], (most, next) => Max(next, most)));
 
         // α = #K max |∫ φσ a·∇φσ'|,   τ = 4 |K| / Σ |a·n|
         PointSet rule = PointSet.OfDegree(basis.Shape, 2 * space.Space.Degree);

@@ -67,8 +67,8 @@ internal sealed class GalerkinTerms
     public BatchWork Begin(Batch batch, Rows clock, Rows coefficients, Scratch scratch, out Rows sums)
     {
         FaceLayout layout = space.Layout;
-        var work = new BatchWork { Batch = batch, Rule = space.Rule, Layout = layout, Scratch = scratch, Clock = clock,
-            Quiet = batch.LiveLanes };
+        var work = new BatchWork { Batch = batch, Rule = space.Rule, Layout = layout, Scratch = scratch, Clock = clock };
+        work.Quiet = batch.LiveLanes;
         work.State = space.StateModes(coefficients, scratch);
         work.Values = space.Rule.StateAtPoints(work.State, scratch);
         work.Inside = work.Outside = scratch.Take(layout.Count, space.Law.Width);

@@ -50,8 +50,8 @@ internal sealed class JumpFilter
         pair = pair with { Outside = pair.Inside };
         if (testSlopes is not null)
             jump = Dissipative(jump, Tensor.Vector((sides[2] + sides[3]).Take(n)), pair);
-        Expr speed = n > 1
-            ? flux.LargestSpeed(pair) : Algebra.Norm([.. Enumerable.Range(0, d).Select(k => SpeedAlong(Identity(d).Row(k)))]);
+        Expr speed = n > 1 ? flux.LargestSpeed(pair)
+            : Algebra.Norm([.. Enumerable.Range(0, d).Select(k => SpeedAlong(Identity(d).Row(k)))]);
         Expr scale = Expr.Symbol("@stiffness");
         penalise = faces.Data.Compile(
             [Common.Clock, Port.In(scale), Port.In(pair.Inside), .. sides.Select(Port.In), Port.Out(speed * jump),
@@ -158,8 +158,11 @@ internal sealed class JumpFilter
             });
         }
 
-        var inverse = new BatchOperator([space.Basis.InverseMass(space.Settings.LumpsFilters)], 1, space.Law.Count, space.Law.Width);
-        space.Space.ForEachBatch(batch => MeasureStiffness(batch, inverse));
+        // Iterating on values rather than coefficients gives both bases the same time step.
+        (NodalBasis basis, BalanceLaw law) = (space.Basis, space.Law);
+        var fromValues = new BatchOperator([basis.ToValues.Inverse().Cleaned()], 1, targetWidth: law.Width);
+        var respond = new BatchOperator([basis.ToValues * basis.InverseMass(space.Settings.LumpsFilters)], 1, law.Count);
+        space.Space.ForEachBatch(batch => MeasureStiffness(batch, fromValues, respond));
     }
 
     /// <summary>
@@ -184,19 +187,20 @@ internal sealed class JumpFilter
     /// <summary>
     /// As <c>[∂q]² ≤ 2 (own² + other²)</c>, twice the largest eigenvalue of an element's own part bounds the term, for a speed of 1.
     /// </summary>
-    private void MeasureStiffness(Batch batch, BatchOperator inverse)
+    private void MeasureStiffness(Batch batch, BatchOperator fromValues, BatchOperator respond)
     {
         using Scratch scratch = Scratch.Open();
         (int nodes, int n, int width) = (space.Count, space.Law.Count, space.Law.Width);
-        Rows x = scratch.Totals(nodes * width).WithWidth(width), normal = scratch.Take(space.Layout.Count, width),
-            load = scratch.Take(nodes, n);
+        Rows x = scratch.Take(nodes, 1), coefficients = scratch.Totals(nodes * width).WithWidth(width);
+        Rows normal = scratch.Take(space.Layout.Count, width), load = scratch.Take(nodes, n);
         for (int node = 0; node < nodes; node++)
             x.At(node).Span(1).Fill(Math.Sin(1 + node * node));
         for (int iteration = 0; iteration < PowerIterations; iteration++)
         {
-            NormalSlopes(batch, x, normal);
+            fromValues.Apply(x, coefficients);
+            NormalSlopes(batch, coefficients, normal);
             Test(batch, normal, load);
-            inverse.Apply(load, x);
+            respond.Apply(load, x);
             for (int lane = 0; lane < Lanes.Count; lane++)
             {
                 double growth = 0;

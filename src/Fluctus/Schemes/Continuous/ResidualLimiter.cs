@@ -35,18 +35,17 @@ internal sealed class ResidualLimiter
     {
         (this.space, this.speeds, BalanceLaw law, int n) = (space, speeds, space.Law, space.Law.Count);
         Expr[] mean = Graph.Symbols("mean", law.Width), positive = [.. law.Positive];
-        Tensor low = Tensor.Symbols("low", n), high = Tensor.Symbols("high", n), sum = Tensor.Symbols("sum", n),
-            total = Tensor.Symbols("total", n);
+        Tensor low = Tensor.Symbols("low", n), high = Tensor.Symbols("high", n);
+        Tensor sum = Tensor.Symbols("sum", n), total = Tensor.Symbols("total", n);
         positiveCount = positive.Length;
 
         // The deviation is the one that faces dissipate, so a lake at rest has none.
-        Tensor deviation = space.Settings.Shared.Flux.Dissipated(new StatePair(law, mean, law.State, law.Normal)),
-            given = Tensor.Symbols("deviation", n);
+        Tensor deviation = space.Settings.Shared.Flux.Dissipated(new StatePair(law, mean, law.State, law.Normal));
+        Tensor given = Tensor.Symbols("deviation", n);
 
         // The extremes are the largest of each positive quantity, and of its reciprocal.
         deviate = space.Centre.Compile(Port.Uniform(mean), Port.In(law.State), Port.Out(deviation), Port.Add("sum", deviation),
-            Port.Fold("most", [.. positive.SelectMany(p => (Expr[])[p, If(p > 0, 1 / p, double.MaxValue)])], (most, next) =>
-                Max(next, most)));
+            Port.Fold("most", [.. positive.SelectMany(p => (Expr[])[p, If(p > 0, 1 / p, double.MaxValue)])], (a, b) => Max(b, a)));
         dissipate = space.Centre.Compile(speeds.Port, Port.Uniform(sum), Port.In(given),
             Port.Update(low, low - speeds.Rusanov * (given - sum / space.Count)));
 
@@ -82,8 +81,8 @@ internal sealed class ResidualLimiter
         using Scratch scratch = Scratch.Open();
         (int nodes, int n) = (space.Count, space.Law.Count);
         Rows mean = space.Mean(coefficients, scratch), deviations = scratch.Take(nodes, n);
-        Rows sum = scratch.Totals(n), extremes = scratch.Totals(2 * positiveCount), totals = scratch.Totals(n + 2),
-            theta = scratch.Totals(1);
+        Rows sum = scratch.Totals(n), extremes = scratch.Totals(2 * positiveCount);
+        Rows totals = scratch.Totals(n + 2), theta = scratch.Totals(1);
         deviate.Run(batch.Number, nodes, mean, coefficients, deviations, sum, extremes);
         dissipate.Run(batch.Number, nodes, speeds.Of(batch), sum, deviations, low);
         if (form == Form.Wary)

@@ -109,8 +109,8 @@ internal sealed class SharedMass
     {
         var geometry = new GeometrySymbols(Space.Dimension);
         var sample = new Kernel(Port.In(geometry.All), Port.Out(Pattern.Parts.Select(part => part * geometry.Jacobian)));
-        Matrix shares = basis.CanLump
-            ? basis.Test(rule) : new Matrix(basis.Count, points, (i, point) => basis.Shares[i] * rule.Weights[point]);
+        Matrix shares = basis.CanLump ? basis.Test(rule)
+            : new Matrix(basis.Count, points, (i, point) => basis.Shares[i] * rule.Weights[point]);
         var lump = new BatchOperator([shares], Pattern.Count) { RunsOnce = true };
         var integrate = new BatchOperator([Matrix.OfRows([rule.Weights])], Pattern.Count) { RunsOnce = true };
         Space.ForEachBatch(_ => rule, (batch, raw, _) =>

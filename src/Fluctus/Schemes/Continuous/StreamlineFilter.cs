@@ -19,8 +19,8 @@ internal sealed class StreamlineFilter
 
     public StreamlineFilter(Model model, ContinuousSpace space, ElementSpeeds speeds)
     {
-        (this.space, this.speeds, BalanceLaw law, NodalBasis basis, Elements.PointSet points) = (space, speeds, space.Law, space.Basis,
-            space.Rule.Points);
+        (this.space, this.speeds, BalanceLaw law) = (space, speeds, space.Law);
+        (NodalBasis basis, Elements.PointSet points) = (space.Basis, space.Rule.Points);
         (stateAtPoints, rateAtPoints) = (new([basis.Values(points)], law.Width), new([basis.Values(points)], law.Count));
         (slopes, test) = (basis.Slopes(points, law.Width), basis.TestSlopes(points, law.Count));
 
@@ -46,8 +46,8 @@ internal sealed class StreamlineFilter
         using Scratch scratch = Scratch.Open();
         (BalanceLaw law, int points) = (space.Law, space.Rule.Count);
         Rows values = scratch.Take(points, law.Width), slope = scratch.Take(points, law.Dimension * law.Width);
-        Rows rates = rate is null
-            ? scratch.Totals(law.Count) : scratch.Take(points, law.Count), flux = scratch.Take(points, law.Dimension * law.Count);
+        Rows rates = rate is null ? scratch.Totals(law.Count) : scratch.Take(points, law.Count);
+        Rows flux = scratch.Take(points, law.Dimension * law.Count);
         stateAtPoints.Apply(coefficients, values);
         slopes.Apply(coefficients, slope);
         if (rate is { } given)
