@@ -74,7 +74,7 @@ internal sealed class NumericalFlux
     }
 
     /// <summary>What dissipation acts on: a jump that vanishes in a state of rest.</summary>
-    public Tensor Dissipated(StatePair pair) => Dot(pair.Mean(law.Weight), Imbalance(pair));
+    public Tensor Dissipated(StatePair pair) => Dot(pair.Mean(law.Weight), IsForSubcells ? Affordable(pair) : Imbalance(pair));
 
     /// <summary>The same without the weight, in the units of the variables.</summary>
     public Tensor Imbalance(StatePair pair)
@@ -92,6 +92,25 @@ internal sealed class NumericalFlux
         Expr[] steps = Graph.Symbols("step", fields.Length);
         Tensor response = Algebra.Solve(Calculus.Jacobian(entropy.Variables, law.Variables), Calculus.Directional(entropy.Variables, fields, steps), 1e-12);
         return jump + pair.AtMeanState(response).Substitute(steps, pair.Jump(Tensor.Vector(fields)));
+    }
+
+    /// <summary>
+    /// Dissipation draws each side toward itself plus the imbalance, which would drain a film on top of a step below zero.
+    /// There the imbalance is moved toward the plain jump, just far enough. A shore has its own cure.
+    /// </summary>
+    private Tensor Affordable(StatePair pair)
+    {
+        (Tensor imbalance, Tensor inside, Tensor outside) = (Imbalance(pair), pair.In(Tensor.Vector(law.Variables)), pair.Out(Tensor.Vector(law.Variables)));
+        if (law.System.Shore is not null || imbalance.SequenceEqual(outside - inside))
+            return imbalance;
+        StatePair drawn = pair with
+        {
+            Inside = [.. outside - imbalance, .. pair.Inside[law.Count..]],
+            Outside = [.. inside + imbalance, .. pair.Outside[law.Count..]],
+        };
+        static Expr Share(Expr safe, Expr wanted) => If(wanted < 0, safe / (safe - wanted), 1);
+        Expr share = Min([1, .. law.Positive.SelectMany(p => (Expr[])[Share(pair.In(p), drawn.In(p)), Share(pair.Out(p), drawn.Out(p))])]);
+        return imbalance + (1 - share) * (outside - inside - imbalance);
     }
 
     /// <summary>A scalar flux need not be convex, so its speed can peak between two slow states.</summary>

@@ -54,7 +54,7 @@ public class TypedShockTests
     [Fact]
     public void ALakeRestsWhereItsDepthMakesTheLimiterAct()
     {
-        using var run = CaseRun.OfText(PorousWater, "fields={w=1, b='0.98*exp(-60*((x - 0.5)^2 + (y - 0.5)^2))'}", "initial.h=1 - b");
+        using var run = CaseRun.OfText(PorousWater, "fields={w=1, b='0.995*exp(-15*((x - 0.6)^2 + (y - 0.6)^2))'}", "initial.h=1 - b");
         Assert.Equal(1, run["range.limiter.max"]);
         Assert.All(["hu.min", "hu.max", "hv.min", "hv.max"], key => Assert.Equal(0, run[$"range.{key}"], 1e-12));
     }
