@@ -23,6 +23,7 @@ internal sealed class SharedMass
     private readonly BatchOperator reference;
     private readonly BatchOperator inverseOfReference;
     private readonly Kernel weigh;
+    private readonly Kernel weighInPlace;
     private readonly Kernel divide;
     private readonly Action<int> sweepLumped;
     private (RowBuffer Loads, RowBuffer Result) arguments;
@@ -39,6 +40,7 @@ internal sealed class SharedMass
         var inversePattern = new WeightPattern(Algebra.Inverse(Pattern.With(parts)));
         Expr[] inverseParts = Graph.Symbols("inverse", inversePattern.Count);
         weigh = new Kernel(Port.In(parts), Port.In(x), Port.Out(Dot(Pattern.With(parts), x)));
+        weighInPlace = new Kernel(Port.In(parts), Port.Update(x, Dot(Pattern.With(parts), x)));
         divide = new Kernel(Port.In(inverseParts), Port.In(x), Port.Out(Dot(inversePattern.With(inverseParts), x)));
 
         (weights, totals) = (new(space.Batches.Length, parts.Count), new(space.Batches.Length, parts.Count));
@@ -70,14 +72,14 @@ internal sealed class SharedMass
         if (weight.Stride == 0)
         {
             reference.Apply(x, result);
-            weigh.Run(batch.Block.Nodes, weight, result, result);
+            weighInPlace.Run(batch.Block.Nodes, weight, result);
             return;
         }
 
         using Scratch scratch = Scratch.Open();
         Rows values = scratch.Take(points, count);
         interpolate.Apply(x, values);
-        weigh.Run(points, weight, values, values);
+        weighInPlace.Run(points, weight, values);
         test.Apply(values, result);
     }
 
@@ -88,7 +90,7 @@ internal sealed class SharedMass
     public void InvertLocally(Batch batch, Rows x, Rows result)
     {
         inverseOfReference.Apply(x, result);
-        weigh.Run(batch.Block.Nodes, totals[batch.Number], result, result);
+        weighInPlace.Run(batch.Block.Nodes, totals[batch.Number], result);
     }
 
     /// <summary><c>C⁻¹ Σ_K loads</c>, on one piece.</summary>
