@@ -20,6 +20,8 @@ public class CatalogueTests
 
     public static TheoryData<string, int> RowsWithWalls => RowsWhere((specimen, dimension) => specimen.System(dimension).Vectors.Count > 0);
 
+    public static TheoryData<string, int> RowsInThePlane => RowsWhere((_, dimension) => dimension == 2);
+
     public static TheoryData<string, int> UnwatchedRows => RowsWhere((specimen, d) => !specimen.System(d).MayLoseHyperbolicity);
 
     [Fact]
@@ -130,6 +132,29 @@ public class CatalogueTests
         simulation.AdvanceTo(0.03);
 
         Assert.InRange(simulation.Errors().Values.Max(error => error.Linf), 0, 1e-11);
+    }
+
+    [Theory]
+    [MemberData(nameof(RowsInThePlane))]
+    public void ContinuousSchemesFollowItAndConserve(string title, int dimension)
+    {
+        Specimen specimen = Specimen.Find(title);
+        EquationSystem system = specimen.System(dimension);
+        var problem = new Problem(system, Cube(dimension, 6, "triangle"))
+        {
+            Exact = specimen.InMotion(system, amplitude: 0.05, wavenumber: 2),
+            Manufacture = true,
+            Boundaries = Everywhere("exact"),
+        };
+        Assert.All([SchemeMethod.Galerkin, SchemeMethod.Rd], method =>
+        {
+            using var simulation = new Simulation(problem, new() { Method = method }, threads: 1);
+            simulation.AdvanceTo(0.02);
+
+            // A state that stood still would be off by up to 0.008.
+            Assert.InRange(simulation.Errors().Values.Max(error => error.L2), 0, 5e-4);
+            Assert.InRange(simulation.ConservationErrors().Values.Max(), 0, 1e-12);
+        });
     }
 
     private static TheoryData<string, int> RowsWhere(Func<Specimen, int, bool> applies)
