@@ -29,7 +29,7 @@ def solve(degree, **scheme):
         return json.loads((out / "summary.json").read_text()), list(csv.DictReader((out / "line-top.csv").read_text().splitlines()))
 
 
-figure, axes = plt.subplots(2, len(SCHEMES), figsize=(16, 6.5), sharex=True, sharey=True)
+figure, axes = plt.subplots(2, len(SCHEMES), figsize=(16, 6.5), sharex=True, sharey=True, layout="constrained")
 for degree, row in zip((1, 2), axes):
     for (method, jump, streamline), axis in zip(SCHEMES, row):
         name = f"P{degree} {method}" + (f", jump {jump}" if jump else "") + (f", streamline {streamline}" if streamline else "")
@@ -40,9 +40,8 @@ for degree, row in zip((1, 2), axes):
             print(f"{name}, entropy {label}", flush=True)
             axis.plot([float(point["x"]) for point in line], [float(point["u"]) for point in line], label=label)
         axis.hlines((-0.5, 0.5), 0, 1, colors="0.7", linestyles=":")
-        axis.set(title=name, xlim=(0, 1), ylim=(-1.1, 1.1))
+        axis.set(title=name, xlim=(0, 1), ylim=(-1.5, 1))
         axis.legend(loc="lower left", fontsize=8)
 figure.supxlabel("x")
 figure.supylabel("u at y = 1")
-figure.tight_layout()
 figure.savefig(picture, dpi=80)
