@@ -59,7 +59,8 @@ internal static class SchemeFactory
             throw new InputException(
                 $"The case has {Wording.Number(values)} unknowns and needs over {values * 6 * sizeof(double) / 1e9:0} GB; "
                 + $"this machine has {room / 1e9:0} GB, and one process holds at most 5e8 unknowns.",
-                "Use fewer elements or a lower degree.") { Key = "mesh" };
+                "Use fewer elements or a lower degree.")
+            { Key = "mesh" };
         }
     }
 }

@@ -46,7 +46,7 @@ internal sealed class ElementSpeeds
 
         Expr[] outer = Graph.Symbols("outer", 2);
         Expr fastest = Max([.. crossing, outer[0] * geometry.InverseJacobian]);
-        Expr waves = settings.Method == SchemeMethod.Fv ? 2 * (settings.IsLumped ? 1 : d + 2) * Max(Sum(crossing), 2 * fastest) 
+        Expr waves = settings.Method == SchemeMethod.Fv ? 2 * (settings.IsLumped ? 1 : d + 2) * Max(Sum(crossing), 2 * fastest)
             : Steepest(settings.IsLumped) * fastest;
         Expr limited = settings.Method == SchemeMethod.Rd ? 1.5 * coupling / basis.Shape.Measure / basis.Shares.Min() * fastest : 0;
         Expr streamline = settings.Streamline * StreamlineTime * Square(Steepest(settings.LumpsFilters) * Max(crossing));
