@@ -14,8 +14,10 @@ internal static class Limiting
         foreach ((string element, int dimension, string cells) in Speed.Meshes.Where(mesh => selection.Has(mesh.Element)))
         {
             Lap[] laps = Race.Run(((string[])["false", "true"]).Select(isOn => Case.Read(
-                $"warped-vortex-{dimension}d", $"mesh.element={element}", $"mesh.cells={cells}", $"scheme.limiter={isOn}", "time.integrator=ssprk104")));
-            Table.Row(element, $"{laps[0].Nanoseconds:0.0}", $"{laps[1].Nanoseconds:0.0}", $"{laps[1].Nanoseconds / laps[0].Nanoseconds - 1:+0%;-0%}");
+                $"warped-vortex-{dimension}d", $"mesh.element={element}",
+                $"mesh.cells={cells}", $"scheme.limiter={isOn}", "time.integrator=ssprk104")));
+            Table.Row(element, $"{laps[0].Nanoseconds:0.0}", $"{laps[1].Nanoseconds:0.0}",
+                $"{laps[1].Nanoseconds / laps[0].Nanoseconds - 1:+0%;-0%}");
         }
     }
 

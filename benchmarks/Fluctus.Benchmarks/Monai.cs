@@ -20,7 +20,8 @@ internal static class Monai
         string PathOf(string name) => Path.GetFullPath(Path.Combine(folder, name));
         TimeSeries[] records = [.. Gauges.Select((_, i) => TimeSeries.Read(PathOf("output_ch5-7-9.txt"), null, i + 2))];
         CaseFile file = Case.Read(
-            "monai", $"fields.b.file={PathOf("Benchmark_2_Bathymetry.asc.gz")}", $"boundary.xmin.eta.file={PathOf("Benchmark_2_input.txt")}");
+            "monai", $"fields.b.file={PathOf("Benchmark_2_Bathymetry.asc.gz")}",
+            $"boundary.xmin.eta.file={PathOf("Benchmark_2_input.txt")}");
 
         using Simulation simulation = file.Start();
         double[] times = [.. Enumerable.Range(0, (int)Math.Round((file.End - From) / Interval) + 1).Select(i => From + i * Interval)];
@@ -36,7 +37,8 @@ internal static class Monai
         {
             (double[] computed, double[] measured) = ([.. centimetres.Select(row => row[i])], [.. times.Select(records[i].At)]);
             double rms = Math.Sqrt(computed.Zip(measured, (a, b) => (a - b) * (a - b)).Average());
-            Table.Row(name, $"{computed.Max():0.00}", $"{measured.Max():0.00}", $"{computed.Max() / measured.Max() - 1:+0.0%;-0.0%}", $"{rms:0.00}");
+            Table.Row(name, $"{computed.Max():0.00}", $"{measured.Max():0.00}",
+                $"{computed.Max() / measured.Max() - 1:+0.0%;-0.0%}", $"{rms:0.00}");
             panels.Add(Panel(i, name, times, computed, measured));
         }
 
@@ -50,8 +52,10 @@ internal static class Monai
         double X(double time) => 50 + 50 * (time - From);
         double Y(double height) => 180 * row + 140 - 22 * height;
         XElement Line(IEnumerable<(double Time, double Height)> points, string colour) => Svg(
-            "polyline", [("points", string.Join(' ', points.Select(p => $"{X(p.Time):0.#},{Y(p.Height):0.#}"))), ("fill", "none"), ("stroke", colour)]);
-        XElement Text(string text, double x, double y, string colour = "black") => Svg("text", [("x", x), ("y", y), ("fill", colour)], text);
+            "polyline",
+            [("points", string.Join(' ', points.Select(p => $"{X(p.Time):0.#},{Y(p.Height):0.#}"))), ("fill", "none"), ("stroke", colour)]);
+        XElement Text(string text, double x, double y, string colour = "black") =>
+            Svg("text", [("x", x), ("y", y), ("fill", colour)], text);
         return Svg("g", [],
             ((int[])[0, 2, 4]).Select(h => (XElement[])[Line([(From, h), (times[^1], h)], "#ddd"), Text($"{h} cm", 10, Y(h) + 4)]),
             Enumerable.Range(5, 7).Select(half => Text($"{2 * half} s", X(2 * half) - 12, Y(-1.7))),

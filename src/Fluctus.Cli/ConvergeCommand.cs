@@ -30,7 +30,8 @@ internal static class ConvergeCommand
             Summary summary = RunCommand.Solve(run, Path.Combine(folder, $"level-{level}"), terminal);
             if ((code = RunCommand.CodeOf(summary)) == ExitCode.Done)
                 results.Add(new(
-                    mesh.ElementCount, simulation.Discretisation.Unknowns, Math.Pow(mesh.Measure / mesh.ElementCount, 1.0 / mesh.Dimension), summary.Errors));
+                    mesh.ElementCount, simulation.Discretisation.Unknowns,
+                    Math.Pow(mesh.Measure / mesh.ElementCount, 1.0 / mesh.Dimension), summary.Errors));
 
             if (file.Tolerance is not null)
                 continue;
@@ -38,7 +39,9 @@ internal static class ConvergeCommand
             // The step shrinks fast enough for the error in time to keep pace with the error in space.
             double shrink = Math.Pow(2, Math.Clamp((simulation.Space.Degree + 1.0) / simulation.Stepper.Method.Order, 1, 2.25));
             stepping =
-                stepping.Step is { } step ? stepping with { Step = step / shrink } : stepping with { Cfl = (stepping.Cfl ?? Stepper.DefaultCfl) * 2 / shrink };
+                stepping.Step is { } step
+                    ? stepping with { Step = step / shrink }
+                    : stepping with { Cfl = (stepping.Cfl ?? Stepper.DefaultCfl) * 2 / shrink };
         }
 
         if (results.Count > 0)
@@ -60,7 +63,8 @@ internal static class ConvergeCommand
         {
             foreach ((int i, Level level) in results.Index())
                 table.WriteRow(
-                    [i, level.Elements, level.Nodes, level.Size, .. columns.SelectMany(c => (double[])[Error(i, c.Name, c.Norm), Order(i, c.Name, c.Norm)])]);
+                    [i, level.Elements, level.Nodes, level.Size,
+                        .. columns.SelectMany(c => (double[])[Error(i, c.Name, c.Norm), Order(i, c.Name, c.Norm)])]);
         }
 
         foreach (string name in names)
@@ -71,7 +75,8 @@ internal static class ConvergeCommand
                 ["elements", "nodes", .. Norms.SelectMany(norm => (string[])[norm.Name, "order"])],
                 .. results.Select((level, i) => (string[])[$"{level.Elements}", $"{level.Nodes}",
                     .. Norms.SelectMany((_, norm) => (string[])
-                        [RunCommand.Short(Error(i, name, norm)), double.IsFinite(Order(i, name, norm)) ? $"{Order(i, name, norm):0.00}" : ""])]),
+                        [RunCommand.Short(Error(i, name, norm)),
+                            double.IsFinite(Order(i, name, norm)) ? $"{Order(i, name, norm):0.00}" : ""])]),
             ], "  ");
         }
 

@@ -26,7 +26,9 @@ internal sealed class ProgressBar(Run run, Terminal terminal) : IDisposable
         string state = $"{100 * done,3:0}%  {RunCommand.Position(run.Simulation)}  step {run.Simulation.Steps}  {outlook}";
         int filled = (int)(done * Width);
         terminal.Messages.Write(
-            terminal.IsInteractive ? $"\r[{new string('#', filled)}{new string('-', Width - filled)}] {state}\e[K" : state + Environment.NewLine);
+            terminal.IsInteractive
+                ? $"\r[{new string('#', filled)}{new string('-', Width - filled)}] {state}\e[K"
+                : state + Environment.NewLine);
     }
 
     public void Dispose() => terminal.Messages.Write(terminal.IsInteractive ? "\r\e[K" : "");

@@ -16,10 +16,12 @@ internal static class RunCommand
 
         Summary summary = Solve(run, folder, terminal);
         terminal.Output.WriteLine(
-            $"{Wording.Keyword(summary.Status)} at {Position(simulation)} after {simulation.Steps} steps, in {summary.Seconds.Solve:0.00} s");
+            $"{Wording.Keyword(summary.Status)} at {Position(simulation)} after "
+                + $"{simulation.Steps} steps, in {summary.Seconds.Solve:0.00} s");
         if (summary.Errors.Count > 0)
             terminal.WriteTable(
-                [["error", "l1", "l2", "linf"], .. summary.Errors.Select(e => (string[])[e.Key, Short(e.Value.L1), Short(e.Value.L2), Short(e.Value.Linf)])], "  ");
+                [["error", "l1", "l2", "linf"],
+                    .. summary.Errors.Select(e => (string[])[e.Key, Short(e.Value.L1), Short(e.Value.L2), Short(e.Value.Linf)])], "  ");
         if (summary.Conservation.Count > 0)
             terminal.Output.WriteLine($"  conserved to {Short(summary.Conservation.Values.Max())}");
         foreach ((string name, double error) in summary.Divergence)

@@ -42,7 +42,8 @@ internal sealed class SubTriangulation
     {
         Matrix moments = Integrate(simplex, degree, 1, points => Matrix.OfRows(points.Select(point => (double[])[1, .. point])));
         IEnumerable<int> cells = Enumerable.Range(0, moments.RowCount);
-        return new([.. cells.Select(i => moments.Row(i)[1..].ToArray().Select(moment => moment / moments[i, 0]).ToArray())], [.. cells.Select(i => moments[i, 0])]);
+        return new([.. cells.Select(i => moments.Row(i)[1..].ToArray().Select(moment => moment / moments[i, 0]).ToArray())],
+            [.. cells.Select(i => moments[i, 0])]);
     }
 
     /// <summary>From coefficients to the means over the dual cells, one matrix for each factor.</summary>
@@ -51,7 +52,8 @@ internal sealed class SubTriangulation
         .. shape.Factors.Select((d, factor) =>
         {
             Matrix integrals = Integrate(Shape.Simplex(d), degree, degree, points => basis.Values(factor, points));
-            return new Matrix(integrals.RowCount, integrals.ColumnCount, (i, j) => integrals[i, j] / Cells.Factors[factor].Weights[i]).Cleaned();
+            return new Matrix(integrals.RowCount, integrals.ColumnCount, (i, j) =>
+                integrals[i, j] / Cells.Factors[factor].Weights[i]).Cleaned();
         }),
     ];
 
@@ -77,7 +79,8 @@ internal sealed class SubTriangulation
     }
 
     /// <summary>The nodes on a face, in the order of the face's own lattice.</summary>
-    public int[] NodesOn(int face) => degree == 0 ? [0] : [.. shape.Faces[face].Shape.EquispacedNodes(degree).Select(node => CellAt(shape.Faces[face].Embed(node)))];
+    public int[] NodesOn(int face) =>
+        degree == 0 ? [0] : [.. shape.Faces[face].Shape.EquispacedNodes(degree).Select(node => CellAt(shape.Faces[face].Embed(node)))];
 
     /// <summary>The dual cell that holds a point.</summary>
     public int CellAt(double[] point)
@@ -103,7 +106,9 @@ internal sealed class SubTriangulation
             child.Select(vertex => vertex.Select(i => (double)i / degree).ToArray()).ToArray()));
     }
 
-    /// <summary>The integrals over each dual cell of polynomials of degree <paramref name="exactness"/>, tabulated by <paramref name="values"/>.</summary>
+    /// <summary>
+    /// The integrals over each dual cell of polynomials of degree <paramref name="exactness"/>, tabulated by <paramref name="values"/>.
+    /// </summary>
     private static Matrix Integrate(Shape simplex, int degree, int exactness, Func<double[][], Matrix> values)
     {
         QuadratureRule rule = Quadrature.OfDegree(simplex, exactness);
@@ -117,7 +122,8 @@ internal sealed class SubTriangulation
         int[][] orders = [.. Subdivision.Orders(vertices)];
         Matrix parts = Matrix.OfRows(orders.GroupBy(order => order[0]).OrderBy(group => group.Key).Select(group => group.Select(order =>
         {
-            double[][] corners = [.. order.Select((_, k) => simplex.Centre.Select((_, axis) => order[..(k + 1)].Average(v => simplex.Vertices[v][axis])).ToArray())];
+            double[][] corners = [.. order.Select(
+                (_, k) => simplex.Centre.Select((_, axis) => order[..(k + 1)].Average(v => simplex.Vertices[v][axis])).ToArray())];
             return Matrix.OfRows([rule.Weights]) * lagrange.Values(0, [.. rule.Points.Select(point => simplex.Blend(point, corners))]);
         }).Aggregate((a, b) => a + b).Row(0).ToArray()));
 
@@ -139,8 +145,10 @@ internal sealed class SubTriangulation
         return from i in Enumerable.Range(0, d + 1)
                from j in Enumerable.Range(0, d + 1)
                where small.Nodes[i] < small.Nodes[j]
-               select new LatticeEdge(small.Nodes[i], small.Nodes[j], [.. Enumerable.Range(0, d).Select(k => scale * (slopes[j, k] - slopes[i, k]))]);
-    }).GroupBy(edge => (edge.Tail, edge.Head), (_, walls) => walls.Aggregate((a, b) => a with { Normal = [.. a.Normal.Zip(b.Normal, (p, q) => p + q)] }));
+               select new LatticeEdge(
+                   small.Nodes[i], small.Nodes[j], [.. Enumerable.Range(0, d).Select(k => scale * (slopes[j, k] - slopes[i, k]))]);
+    }).GroupBy(edge => (edge.Tail, edge.Head), (_, walls) => walls.Aggregate(
+        (a, b) => a with { Normal = [.. a.Normal.Zip(b.Normal, (p, q) => p + q)] }));
 
     private LatticeEdge[] FindEdges()
     {

@@ -23,7 +23,9 @@ public sealed record EquationSystem(int Dimension, IReadOnlyList<Expr> Variables
     /// <summary>Formulas that must stay positive.</summary>
     public IReadOnlyList<Expr> Positive { get; init; } = [];
 
-    /// <summary>The path across a jump, by the name of a variable or field, in the symbols <c>s</c>, <c>NAME_L</c> and <c>NAME_R</c>.</summary>
+    /// <summary>
+    /// The path across a jump, by the name of a variable or field, in the symbols <c>s</c>, <c>NAME_L</c> and <c>NAME_R</c>.
+    /// </summary>
     public IReadOnlyDictionary<string, Expr> Path { get; init; } = new Dictionary<string, Expr>();
 
     /// <summary>One formula for each variable, whose jumps the dissipation at faces acts on.</summary>

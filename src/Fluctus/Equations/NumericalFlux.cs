@@ -20,9 +20,11 @@ internal sealed class NumericalFlux
         if (law.System.Fluxes.ContainsKey(Name))
             return;
         if (!NamesFor(law.System).Contains(Name))
-            throw new InputException($"This system has no flux '{Name}'.", Wording.Suggest(Name, NamesFor(law.System), "fluxes")) { Key = "scheme.flux" };
+            throw new InputException($"This system has no flux '{Name}'.", Wording.Suggest(Name, NamesFor(law.System), "fluxes"))
+            { Key = "scheme.flux" };
         if (Name == "upwind" && (!law.IsLinear || (law.Count > 1 && law.NormalMatrix.Uses(T))))
-            throw new InputException("The upwind flux needs a linear system whose matrices do not change in time.", "Use 'hll'.") { Key = "scheme.flux" };
+            throw new InputException("The upwind flux needs a linear system whose matrices do not change in time.", "Use 'hll'.")
+            { Key = "scheme.flux" };
     }
 
     public string Name { get; }
@@ -90,7 +92,8 @@ internal sealed class NumericalFlux
         // [q] + (∂v/∂q)⁻¹ (∂v/∂a) [a] is the jump in v, to first order.
         Expr[] fields = law.State[law.Count..];
         Expr[] steps = Graph.Symbols("step", fields.Length);
-        Tensor response = Algebra.Solve(Calculus.Jacobian(entropy.Variables, law.Variables), Calculus.Directional(entropy.Variables, fields, steps), 1e-12);
+        Tensor response = Algebra.Solve(
+            Calculus.Jacobian(entropy.Variables, law.Variables), Calculus.Directional(entropy.Variables, fields, steps), 1e-12);
         return jump + pair.AtMeanState(response).Substitute(steps, pair.Jump(Tensor.Vector(fields)));
     }
 
@@ -100,7 +103,8 @@ internal sealed class NumericalFlux
     /// </summary>
     private Tensor Affordable(StatePair pair)
     {
-        (Tensor imbalance, Tensor inside, Tensor outside) = (Imbalance(pair), pair.In(Tensor.Vector(law.Variables)), pair.Out(Tensor.Vector(law.Variables)));
+        (Tensor imbalance, Tensor inside, Tensor outside) =
+            (Imbalance(pair), pair.In(Tensor.Vector(law.Variables)), pair.Out(Tensor.Vector(law.Variables)));
         if (law.System.Shore is not null || imbalance.SequenceEqual(outside - inside))
             return imbalance;
         StatePair drawn = pair with

@@ -66,12 +66,14 @@ internal sealed class BatchOperator
         foreach (OperatorTerm[] group in single.GroupBy(term => Active(term)[0]).SelectMany(alike => alike.Chunk(Kernel.MostPorts / 2)))
         {
             (int factor, int[] extents) = (Active(group[0])[0], [.. group[0].Factors.Select(matrix => matrix.ColumnCount)]);
-            plan.Add(Step([.. group.Select(term => new MatrixLink(term.Source, term.Factors[factor], term.Target))], extents, factor, filled));
+            plan.Add(
+                Step([.. group.Select(term => new MatrixLink(term.Source, term.Factors[factor], term.Target))], extents, factor, filled));
         }
 
         OperatorTerm[] chains = [.. terms.Where(term => Active(term).Length > 1)];
         int scratchArgument = terms.Max(term => Math.Max(term.Source.Argument, term.Target.Argument)) + 1;
-        scratchRows = components * chains.Select(t => Product(t.Factors.Select(f => Math.Max(f.RowCount, f.ColumnCount)))).DefaultIfEmpty().Max();
+        scratchRows =
+            components * chains.Select(t => Product(t.Factors.Select(f => Math.Max(f.RowCount, f.ColumnCount)))).DefaultIfEmpty().Max();
         foreach (OperatorTerm term in chains)
         {
             int[] order = Active(term);

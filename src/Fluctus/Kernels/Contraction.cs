@@ -29,14 +29,17 @@ internal sealed unsafe class Contraction
     /// <summary>For each call, and in it for each end: the argument, and the view's offset and stride in rows.</summary>
     private readonly (int Argument, int Offset, int Stride)[] views;
 
-    /// <summary><paramref name="counts"/> are those of a, b and the components. Targets in <paramref name="filled"/> are added to.</summary>
+    /// <summary>
+    /// <paramref name="counts"/> are those of a, b and the components. Targets in <paramref name="filled"/> are added to.
+    /// </summary>
     public Contraction(MatrixLink[] links, (int Inner, int Outer, int Components) counts, ISet<Slice> filled, bool mayUnroll)
     {
         (int inner, int outer, int components) = counts;
         (Slice Slice, int Extent)[] sources = [.. links.Select(link => (link.Source, link.Matrix.ColumnCount)).Distinct()];
         ends = [.. sources, .. links.Select(link => (link.Target, link.Matrix.RowCount)).Distinct()];
         int[] sizes = [.. links.Select(link => link.Matrix.RowCount * link.Matrix.ColumnCount)];
-        bool unrolls = mayUnroll && sizes.Max() <= (inner * outer > 1 ? LargestUnrolledMatrix : LargestUnrolledAlone) && sizes.Sum() <= LargestUnrolledBody;
+        bool unrolls = mayUnroll && sizes.Max() <= (inner * outer > 1 ? LargestUnrolledMatrix : LargestUnrolledAlone)
+            && sizes.Sum() <= LargestUnrolledBody;
 
         // One call runs along the components, or if the body can hold them all, along a or b.
         bool unrollsComponents = unrolls && inner * outer > 1 && sizes.Sum() * components <= LargestUnrolledBody;
@@ -93,21 +96,25 @@ internal sealed unsafe class Contraction
     private static MatrixLink[] Stacked(MatrixLink[] links, ISet<Slice> filled)
     {
         bool Follows(MatrixLink first, MatrixLink next) =>
-            next.Source == first.Source && next.Target == first.Target with { Offset = first.Target.Offset + first.Matrix.RowCount * first.Target.Width };
+            next.Source == first.Source
+                && next.Target == first.Target with { Offset = first.Target.Offset + first.Matrix.RowCount * first.Target.Width };
         if (!links.Zip(links.Skip(1), Follows).All(follows => follows) || filled.Overlaps(links.Select(link => link.Target)))
             return links;
         filled.UnionWith(links.Skip(1).Select(link => link.Target));
-        return [links[0] with { Matrix = Matrix.OfRows(links.SelectMany(link => Enumerable.Range(0, link.Matrix.RowCount).Select(row => link.Matrix.Row(row).ToArray()))) }];
+        return [links[0] with { Matrix = Matrix.OfRows(links.SelectMany(link =>
+            Enumerable.Range(0, link.Matrix.RowCount).Select(row => link.Matrix.Row(row).ToArray()))) }];
     }
 
     /// <summary>The links' matrices side by side, reading from the first one's source onward.</summary>
     private DenseProduct Join(MatrixLink[] group, int inner, bool adds)
     {
-        (MatrixLink Link, int Index)[] columns = [.. group.SelectMany(link => Enumerable.Range(0, link.Matrix.ColumnCount).Select(j => (link, j)))];
+        (MatrixLink Link, int Index)[] columns =
+            [.. group.SelectMany(link => Enumerable.Range(0, link.Matrix.ColumnCount).Select(j => (link, j)))];
         return new DenseProduct(
             new Matrix(group[0].Matrix.RowCount, columns.Length, (i, j) => columns[j].Link.Matrix[i, columns[j].Index]),
             runLength,
-            [.. columns.Select(column => column.Link.Source.Offset - group[0].Source.Offset + column.Index * inner * column.Link.Source.Width)],
+            [.. columns.Select(column =>
+                column.Link.Source.Offset - group[0].Source.Offset + column.Index * inner * column.Link.Source.Width)],
             inner * group[0].Target.Width,
             adds);
     }

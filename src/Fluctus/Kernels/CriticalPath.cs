@@ -26,7 +26,8 @@ internal static class CriticalPath
 
         // Sums that no slow operation waits for, or feeds, are better left until they are needed: they would only crowd the registers.
         HashSet<Expr> involved = [.. Graph.Walk(nodes.Where(IsSlow)), .. Graph.Dependents(nodes, IsSlow)];
-        return nodes.Where(node => node.Arguments.Length > 0 && remaining[node] > ShortChain && involved.Contains(node)).OrderByDescending(node => remaining[node]);
+        return nodes.Where(node => node.Arguments.Length > 0 && remaining[node] > ShortChain && involved.Contains(node))
+            .OrderByDescending(node => remaining[node]);
     }
 
     private static bool IsSlow(Expr node) => node.Op is Op.Divide or Op.Sqrt;

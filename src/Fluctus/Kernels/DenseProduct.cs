@@ -15,7 +15,9 @@ internal sealed unsafe class DenseProduct
     private readonly double[] packed;
     private readonly nint targetStride;
 
-    /// <summary><paramref name="sourceRows"/> says where each column's values start, and the results lie <paramref name="targetWidth"/> rows apart.</summary>
+    /// <summary>
+    /// <paramref name="sourceRows"/> says where each column's values start, and the results lie <paramref name="targetWidth"/> rows apart.
+    /// </summary>
     public DenseProduct(Matrix matrix, int components, int[] sourceRows, int targetWidth, bool adds)
     {
         int across = (int)Math.Ceiling(components / Math.Ceiling((double)components / WidestBlock));

@@ -11,7 +11,9 @@ internal sealed unsafe class Gather(int components)
 
     private delegate void Body(double* source, int* offsets, double* target, int points);
 
-    /// <summary><paramref name="offsets"/> holds, point by point and lane by lane, the index of the first component in the source.</summary>
+    /// <summary>
+    /// <paramref name="offsets"/> holds, point by point and lane by lane, the index of the first component in the source.
+    /// </summary>
     public void Run(Rows source, ReadOnlySpan<int> offsets, Rows target)
     {
         fixed (int* first = offsets)

@@ -9,7 +9,8 @@ internal static unsafe class HugePages
     private const int AdviseHuge = 14;
 
     private static readonly nint Advise =
-        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address) ? address : 0;
+        OperatingSystem.IsLinux()
+            && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address) ? address : 0;
 
     /// <summary>It is only a hint, so it cannot fail.</summary>
     public static void Request(void* start, long bytes)

@@ -82,7 +82,8 @@ internal sealed unsafe class Kernel
         {
             int[] earlier = [.. Enumerable.Range(0, passed.Length).Where(slot => pieceOf[passed[slot]] < piece)];
             int[] own = [.. Enumerable.Range(0, passed.Length).Where(slot => pieceOf[passed[slot]] == piece)];
-            Expr[] results = own.Select(slot => passed[slot]).Replace(earlier.Select(slot => passed[slot]), earlier.Select(slot => slots[slot]));
+            Expr[] results = own.Select(slot => passed[slot]).Replace(
+                earlier.Select(slot => passed[slot]), earlier.Select(slot => slots[slot]));
             methods.Add(KernelEmitter.Emit([.. inputs, new Port([.. slots.Index()], [.. own.Zip(results)])], lanes));
         }
 

@@ -22,7 +22,8 @@ internal sealed unsafe class KernelEmitter
         this.ports = ports;
 
         // A profiler shows this name: how many rows each port reads and writes.
-        string name = "Kernel" + string.Concat(ports.Select(port => $"_{port.Reads.Length}{(port.Writes.Length > 0 ? $"w{port.Writes.Length}" : "")}"));
+        string name = "Kernel" + string.Concat(
+            ports.Select(port => $"_{port.Reads.Length}{(port.Writes.Length > 0 ? $"w{port.Writes.Length}" : "")}"));
         code = new VectorCode(name, lanes, typeof(Function[]), typeof(Rows*), typeof(int));
         for (int port = 0; port < ports.Length; port++)
         {
@@ -66,7 +67,8 @@ internal sealed unsafe class KernelEmitter
             foreach (int port in read.Union(writes.Select(write => write.Port)).Where(port => !ports[port].IsUniform))
             {
                 if (ports[port].IsStream)
-                    code.Prefetch(pointers[port], ports[port].Reads.Select(read => read.Row).Concat(ports[port].Writes.Select(write => write.Row)).Max() + 1);
+                    code.Prefetch(pointers[port],
+                        ports[port].Reads.Select(read => read.Row).Concat(ports[port].Writes.Select(write => write.Row)).Max() + 1);
                 code.Push(pointers[port]);
                 PushField(port, nameof(Rows.Stride));
                 code.IL.Emit(OpCodes.Add);
@@ -83,7 +85,8 @@ internal sealed unsafe class KernelEmitter
         Dictionary<(int, int), Expr> symbolAt = nodes.Where(inputs.ContainsKey).ToDictionary(symbol => inputs[symbol]);
         HashSet<Expr> fusible =
         [
-            .. nodes.Where(node => node.Op is Op.Add or Op.Subtract).Select(sum => sum.Arguments.LastOrDefault(term => term.Op == Op.Multiply && uses[term] == 1)).OfType<Expr>(),
+            .. nodes.Where(node => node.Op is Op.Add or Op.Subtract)
+            .Select(sum => sum.Arguments.LastOrDefault(term => term.Op == Op.Multiply && uses[term] == 1)).OfType<Expr>(),
         ];
         foreach (Expr node in CriticalPath.Head(nodes).Where(node => !fusible.Contains(node) && !locals.ContainsKey(node)))
         {

@@ -3,7 +3,9 @@ using static Fluctus.Symbolics.Maths;
 
 namespace Fluctus.Kernels;
 
-/// <summary>The logarithm as straight-line code. A call would empty the vector registers, and an entropy takes logarithms at every point.</summary>
+/// <summary>
+/// The logarithm as straight-line code. A call would empty the vector registers, and an entropy takes logarithms at every point.
+/// </summary>
 internal static class Logarithm
 {
     public const long ExponentBits = 0x7FF0_0000_0000_0000;
@@ -29,7 +31,8 @@ internal static class Logarithm
         (Expr z, Expr exponent) = (s * s, CountedExponent.Of(scaled) - (Counter + 1023));
 
         // The even and the odd terms are two short chains, which the processor runs side by side.
-        Expr Terms(int first) => Enumerable.Range(0, 5).Reverse().Aggregate((Expr)0, (sum, k) => sum * (z * z) + 2.0 / (4 * k + 2 * first + 1));
+        Expr Terms(int first) =>
+            Enumerable.Range(0, 5).Reverse().Aggregate((Expr)0, (sum, k) => sum * (z * z) + 2.0 / (4 * k + 2 * first + 1));
         Expr value = Math.Log(2) * exponent + s * (Terms(0) + z * Terms(1));
         return If((x > 0) & (x < 1e308), value, If(x < 0, double.NaN, (x - 1) * double.PositiveInfinity));
     }

@@ -57,7 +57,8 @@ internal static class Lowering
     /// <summary>A division costs as much as ten multiplications, so a divisor that recurs is inverted once.</summary>
     private static Expr[] ShareReciprocals(Expr[] formulas)
     {
-        Dictionary<Expr, int> divisions = Graph.Walk(formulas).Where(node => node.Op == Op.Divide).CountBy(node => Core(node[1])).ToDictionary();
+        Dictionary<Expr, int> divisions = Graph.Walk(formulas)
+            .Where(node => node.Op == Op.Divide).CountBy(node => Core(node[1])).ToDictionary();
         return Graph.Rewrite(formulas, (node, a) =>
             node.Op == Op.Divide && divisions[Core(node[1])] > 1 ? Times(a[0], Reciprocal(a[1])) : node.With(a));
 

@@ -80,7 +80,8 @@ internal sealed class Matrix
             }
 
             for (int j = 0; j <= i; j++)
-                columns[j * n + i] = ((i == j ? 1 : 0) - Dot(factor.AsSpan(i * n + j, i - j), columns.AsSpan(j * n + j, i - j))) / factor[i * n + i];
+                columns[j * n + i] =
+                    ((i == j ? 1 : 0) - Dot(factor.AsSpan(i * n + j, i - j), columns.AsSpan(j * n + j, i - j))) / factor[i * n + i];
         }
 
         return new(n, n, (i, j) => Dot(columns.AsSpan(i * n, n)[Math.Max(i, j)..], columns.AsSpan(j * n, n)[Math.Max(i, j)..]));
@@ -101,7 +102,9 @@ internal sealed class Matrix
         {
             (int i, double row, double column) = (step % RowCount, 0, 0);
             for (int j = 0; j < RowCount; j++)
-                (row, column) = j == i ? (row, column) : (row + Math.Abs(this[i, j]) * scales[j], column + Math.Abs(this[j, i]) / scales[j]);
+                (row, column) = j == i
+                    ? (row, column)
+                    : (row + Math.Abs(this[i, j]) * scales[j], column + Math.Abs(this[j, i]) / scales[j]);
             scales[i] = double.IsNormal(row / column) ? Math.Sqrt(row / column) : scales[i];
         }
 

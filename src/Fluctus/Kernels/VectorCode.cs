@@ -56,7 +56,8 @@ internal sealed class VectorCode
 
     /// <summary>Makes a vector of the one number on the stack, or of one for each lane.</summary>
     public void Create(int numbers) => IL.Emit(
-        OpCodes.Call, Methods.GetOrAdd((functions, vector, $"Create{numbers}"), _ => functions.GetMethod("Create", [.. Enumerable.Repeat(typeof(double), numbers)])!));
+        OpCodes.Call, Methods.GetOrAdd(
+            (functions, vector, $"Create{numbers}"), _ => functions.GetMethod("Create", [.. Enumerable.Repeat(typeof(double), numbers)])!));
 
     public void Address(LocalBuilder pointer, int bytes)
     {

@@ -19,15 +19,18 @@ internal sealed class Quantities
         this.model = model;
         EquationSystem system = model.Problem.System;
         IEnumerable<Expr> fields = Graph.Walk(system.Equations).Where(node => node.Op == Op.Field);
-        byName = system.Outputs.Concat(fields.Select(field => KeyValuePair.Create(field.Name!, field))).DistinctBy(entry => entry.Key).ToDictionary();
+        byName = system.Outputs.Concat(fields.Select(field => KeyValuePair.Create(field.Name!, field)))
+            .DistinctBy(entry => entry.Key).ToDictionary();
         this.overlay = overlay;
         if (overlay is not null)
             byName.TryAdd("limiter", overlay.Symbol);
         Formulas = [.. byName.Values.Select(Lower)];
 
         IReadOnlyDictionary<string, Expr> exact = model.Problem.Exact;
-        Expr[] solution = exact.Values.Uses(system.Variables) ? model.Exact ?? StateFormulas.Resolve(system, exact, "exact", allowsExtras: true) : [];
-        Errors = exact.ToDictionary(entry => entry.Key, entry => Lower(Find(entry.Key, $"exact.{entry.Key}")) - entry.Value.Replace(system.Variables, solution));
+        Expr[] solution = exact.Values.Uses(system.Variables) ? model.Exact
+            ?? StateFormulas.Resolve(system, exact, "exact", allowsExtras: true) : [];
+        Errors = exact.ToDictionary(entry => entry.Key, entry =>
+            Lower(Find(entry.Key, $"exact.{entry.Key}")) - entry.Value.Replace(system.Variables, solution));
     }
 
     public IReadOnlyList<string> Names => [.. byName.Keys];
@@ -39,7 +42,9 @@ internal sealed class Quantities
     public Dictionary<string, Expr> Errors { get; }
 
     public Expr Find(string name, string? key = null) => byName.GetValueOrDefault(name)
-        ?? throw new InputException($"There is no variable or quantity '{name}'.", Wording.Suggest(name, byName.Keys, "quantities")) { Key = key };
+        ?? throw new InputException($"There is no variable or quantity '{name}'.",
+            Wording.Suggest(name, byName.Keys, "quantities"))
+        { Key = key };
 
     public Expr Lower(Expr formula)
     {
@@ -59,8 +64,10 @@ internal sealed class Quantities
         Space space = solution.Space;
         VtuBlock[] blocks = [.. space.Blocks.Select(block =>
         {
-            (int cells, int nodes) = (space.Batches.Where(batch => batch.Block == block).Sum(batch => batch.Live), Nodes(space, block).Count);
-            return new VtuBlock(block.Shape, NodeDegree(space), cells, new double[3 * cells * nodes], [.. Formulas.Select(_ => new double[cells * nodes])]);
+            (int cells, int nodes) =
+                (space.Batches.Where(batch => batch.Block == block).Sum(batch => batch.Live), Nodes(space, block).Count);
+            return new VtuBlock(
+                block.Shape, NodeDegree(space), cells, new double[3 * cells * nodes], [.. Formulas.Select(_ => new double[cells * nodes])]);
         })];
         int[] firstBatch = [.. space.Blocks.Select(block => Array.FindIndex(space.Batches, batch => batch.Block == block))];
         AtNodes(solution).Visit(solution, (batch, points, values) =>
@@ -86,5 +93,6 @@ internal sealed class Quantities
     private static PointSet Nodes(Space space, Block block) => PointSet.Equispaced(block.Shape, NodeDegree(space));
 
     private Sampler AtNodes(Solution solution) => atNodes ??= new Sampler(
-        solution.Space, solution.Symbols, [.. Formulas, .. Maths.Coordinates[..solution.Space.Dimension]], block => Nodes(solution.Space, block));
+        solution.Space, solution.Symbols, [.. Formulas, .. Maths.Coordinates[..solution.Space.Dimension]], block =>
+            Nodes(solution.Space, block));
 }

@@ -57,7 +57,8 @@ internal sealed partial class ResultFiles : IDisposable
         history = new CsvWriter(PathOf("history.csv"), ["t", .. variables, .. totals, .. Residual.Select(_ => "residual")]);
         if (gauges.Probes.Count > 0)
             probes = new CsvWriter(
-                PathOf("probes.csv"), ["t", .. from probe in gauges.Probes.Keys from name in simulation.Quantities.Names select $"{probe}.{name}"]);
+                PathOf("probes.csv"),
+                ["t", .. from probe in gauges.Probes.Keys from name in simulation.Quantities.Names select $"{probe}.{name}"]);
     }
 
     /// <summary>No time passes in a steady run, so its files count steps instead.</summary>

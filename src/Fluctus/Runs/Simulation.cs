@@ -45,7 +45,9 @@ public sealed class Simulation : IDisposable
             watch = new HyperbolicityWatch(Law, Space);
             LookAtHyperbolicity();
             if (Stepper.PlannedStep > Stepper.StableStep)
-                warnings.Add($"The step {Wording.Number(Stepper.PlannedStep)} is longer than {Wording.Number(Stepper.StableStep)}, which is known to be stable.");
+                warnings.Add(
+                    $"The step {Wording.Number(Stepper.PlannedStep)} is longer than "
+                        + $"{Wording.Number(Stepper.StableStep)}, which is known to be stable.");
         }
         catch
         {
@@ -128,14 +130,17 @@ public sealed class Simulation : IDisposable
     }
 
     /// <summary>The integral over the mesh of a formula of the variables, position and time.</summary>
-    public double Integrate(Expr formula) => Summarise([Quantities.Lower(formula) * new GeometrySymbols(Law.Dimension).Jacobian], FinePoints)[0].Sum;
+    public double Integrate(Expr formula) =>
+        Summarise([Quantities.Lower(formula) * new GeometrySymbols(Law.Dimension).Jacobian], FinePoints)[0].Sum;
 
     /// <summary>The errors against the problem's exact solution, for each name that it gives.</summary>
     public IReadOnlyDictionary<string, ErrorNorms> Errors()
     {
         Expr share = new GeometrySymbols(Law.Dimension).Jacobian / Space.Mesh.Measure;
-        var sums = Summarise([.. Quantities.Errors.Values.SelectMany(error => (Expr[])[Maths.Abs(error) * share, error * error * share, Maths.Abs(error)])], FinePoints);
-        return Quantities.Errors.Keys.Select((name, i) => (name, new ErrorNorms(sums[3 * i].Sum, Math.Sqrt(sums[3 * i + 1].Sum), sums[3 * i + 2].Max))).ToDictionary();
+        var sums = Summarise([.. Quantities.Errors.Values.SelectMany(error =>
+            (Expr[])[Maths.Abs(error) * share, error * error * share, Maths.Abs(error)])], FinePoints);
+        return Quantities.Errors.Keys.Select((name, i) =>
+            (name, new ErrorNorms(sums[3 * i].Sum, Math.Sqrt(sums[3 * i + 1].Sum), sums[3 * i + 2].Max))).ToDictionary();
     }
 
     /// <summary>
@@ -169,13 +174,15 @@ public sealed class Simulation : IDisposable
         int found = Array.BinarySearch(corners, Time + 1e-12 * until);
         int next = found < 0 ? ~found : found + 1;
         bool mustLook = Discretisation.Model.DependsOnTime || double.IsInfinity(Stepper.StableStep);
-        Stepper.Step(next < corners.Length && corners[next] < until * (1 - 1e-12) ? corners[next] : until, mustLook ? horizon / FewestStepsWithChangingData : horizon);
+        Stepper.Step(next < corners.Length && corners[next] < until * (1 - 1e-12) ? corners[next] : until,
+            mustLook ? horizon / FewestStepsWithChangingData : horizon);
         if (watch.IsWatching && Time - lastLook >= horizon / LooksAtHyperbolicity)
             LookAtHyperbolicity();
         if (promisesEntropy && Discretisation.WasLimited)
         {
             promisesEntropy = false;
-            Warn($"The limiter acts from t = {Wording.Number(Time)}, so entropy is lost. To conserve it, set limiter = false or refine the mesh.");
+            Warn($"The limiter acts from t = {Wording.Number(Time)}, so entropy is "
+                + $"lost. To conserve it, set limiter = false or refine the mesh.");
         }
     }
 

@@ -2,7 +2,9 @@ using Fluctus.Kernels;
 
 namespace Fluctus.Schemes;
 
-/// <summary>One stage of a time step: evaluate the rate of <see cref="Current"/>, and update each element while it is in the cache.</summary>
+/// <summary>
+/// One stage of a time step: evaluate the rate of <see cref="Current"/>, and update each element while it is in the cache.
+/// </summary>
 internal sealed class StageJob(RowBuffer start, RowBuffer register)
 {
     /// <summary>The values of <see cref="Common.Clock"/>.</summary>
@@ -62,7 +64,8 @@ internal readonly record struct BalanceReading(string Name, double Total, double
 internal sealed record Violation(string Quantity, double Value, double[] Place, long Element)
 {
     public override string ToString() =>
-        $"{Quantity} is {(double.IsFinite(Value) ? Wording.Number(Value) + ", which is not positive," : "not finite")} at {Wording.Point(Place)}, in element {Element}";
+        $"{Quantity} is {(double.IsFinite(Value) ? Wording.Number(Value) + ", which is not positive," : "not finite")} "
+            + $"at {Wording.Point(Place)}, in element {Element}";
 }
 
 /// <summary>A scheme in space, as a time integrator sees it. A state is a buffer of points as wide as the law's state.</summary>
@@ -120,7 +123,9 @@ internal abstract class Discretisation(Model model, Space space)
     /// <summary>What boundaries and sources added to a row's integral since <see cref="BeginStep"/>.</summary>
     public abstract double Gain(int row);
 
-    /// <summary>The change in total entropy from <paramref name="start"/> to <c>start + γ (end - start)</c>, its slope in γ, and its round-off.</summary>
+    /// <summary>
+    /// The change in total entropy from <paramref name="start"/> to <c>start + γ (end - start)</c>, its slope in γ, and its round-off.
+    /// </summary>
     public abstract (double Change, double Slope, double Noise) EntropyAlong(RowBuffer start, RowBuffer end, double gamma);
 
     /// <summary>The state must be the one last loaded or written.</summary>

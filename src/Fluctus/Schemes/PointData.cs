@@ -49,7 +49,8 @@ internal sealed class PointData(Expr[] raw, int slots)
         if (stored.Length > 0)
             coefficients.Add((new Kernel(Port.In(raw), Port.Out(stored)), table, stored.Length));
         Expr[] read = [.. raw.Intersect(Graph.Walk(rest))];
-        return new DataKernel(new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read).AsStream, Port.In(names).AsStream]), this, table);
+        return new DataKernel(
+            new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read).AsStream, Port.In(names).AsStream]), this, table);
     }
 
     public void Fill(int slot, Rows values, int points)
@@ -82,5 +83,6 @@ internal sealed class DataKernel(Kernel kernel, PointData data, RowTable coeffic
     /// <summary>Whether the data is the same at all of a slot's points, so that the kernel may run on any others.</summary>
     public bool IsUniform(int slot) => data[slot].Stride == 0 && coefficients[slot].Stride == 0;
 
-    public void Run(int slot, int points, params ReadOnlySpan<Rows> arguments) => kernel.Run(points, arguments, data[slot], coefficients[slot]);
+    public void Run(int slot, int points, params ReadOnlySpan<Rows> arguments) =>
+        kernel.Run(points, arguments, data[slot], coefficients[slot]);
 }

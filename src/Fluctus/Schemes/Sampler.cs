@@ -24,10 +24,13 @@ internal sealed class Sampler
         (Expr[] raw, Expr[] slopes) = (metric.All, Graph.Symbols("slope", d * symbols.Length));
         formulas = formulas.Replace(
             from k in Enumerable.Range(0, d) from symbol in symbols select Maths.Along(Maths.Coordinates[k], symbol),
-            from k in Enumerable.Range(0, d) from j in Enumerable.Range(0, symbols.Length)
+            from k in Enumerable.Range(0, d)
+            from j in Enumerable.Range(0, symbols.Length)
             select metric.InverseJacobian * Maths.Sum(d, r => metric.Metrics[r, k] * slopes[r * symbols.Length + j]));
         differentiate = formulas.Uses(slopes) ? new BatchOperator[space.Blocks.Length] : null;
-        geometry = formulas.Uses(raw) ? [.. space.Blocks.Select(block => new BatchGeometry(block.Shape, space.Topology.Order, points[block.Index]))] : null;
+        geometry = formulas.Uses(raw)
+            ? [.. space.Blocks.Select(block => new BatchGeometry(block.Shape, space.Topology.Order, points[block.Index]))]
+            : null;
         interpolate = new BatchOperator?[space.Blocks.Length];
         kernel = new Kernel(Port.Uniform(Maths.T), Port.In(symbols), Port.In(slopes), Port.In(raw), Port.Out(Place.FromInside(formulas)));
     }
@@ -51,7 +54,8 @@ internal sealed class Sampler
     public (double Sum, double Min, double Max)[] Summarise(Solution solution)
     {
         (double Sum, double Min, double Max) none = (0, double.PositiveInfinity, double.NegativeInfinity);
-        (double Sum, double Min, double Max)[][] chunks = [.. Enumerable.Range(0, space.ChunkCount).Select(_ => Enumerable.Repeat(none, width).ToArray())];
+        (double Sum, double Min, double Max)[][] chunks =
+            [.. Enumerable.Range(0, space.ChunkCount).Select(_ => Enumerable.Repeat(none, width).ToArray())];
         Visit(solution, (batch, own, values) =>
         {
             for (int formula = 0; formula < width; formula++)
@@ -66,7 +70,8 @@ internal sealed class Sampler
                 chunks[batch.Chunk][formula] = (sum, min, max);
             }
         });
-        return [.. Enumerable.Range(0, width).Select(f => chunks.Aggregate(none, (a, b) => (a.Sum + b[f].Sum, Math.Min(a.Min, b[f].Min), Math.Max(a.Max, b[f].Max))))];
+        return [.. Enumerable.Range(0, width)
+            .Select(f => chunks.Aggregate(none, (a, b) => (a.Sum + b[f].Sum, Math.Min(a.Min, b[f].Min), Math.Max(a.Max, b[f].Max))))];
     }
 
     /// <summary>The first formula that fails somewhere, at its worst point.</summary>
@@ -92,7 +97,8 @@ internal sealed class Sampler
                 }
             }
         });
-        if (worst.Where(found => found is not null).MinBy(found => (found!.Value.Formula, found.Value.Value)) is not var (which, worstValue, index, reference))
+        if (worst.Where(found => found is not null)
+            .MinBy(found => (found!.Value.Formula, found.Value.Value)) is not var (which, worstValue, index, reference))
             return null;
         Cell cell = space.Topology.Cells[index];
         return new Violation(demands[which].Name, worstValue, cell.Position(reference), cell.Number);

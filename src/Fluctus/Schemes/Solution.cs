@@ -10,7 +10,9 @@ internal interface IOverlay
     /// <summary>What formulas call the added value.</summary>
     Expr Symbol { get; }
 
-    /// <summary><paramref name="values"/> hold the state at the reference <paramref name="points"/>, with room for the added value.</summary>
+    /// <summary>
+    /// <paramref name="values"/> hold the state at the reference <paramref name="points"/>, with room for the added value.
+    /// </summary>
     void Apply(Batch batch, Rows state, double[][] points, Rows values);
 }
 
@@ -56,7 +58,8 @@ internal sealed record SamplePoint(int Cell, double[] Reference, double[] Basis,
     {
         Cell cell = space.Topology.Cells[holder.Cell];
         double[] nearby = [.. position.Zip(cell.Centre(), (x, centre) => x + BatchGeometry.NearbyFraction * (centre - x))];
-        return new(holder.Cell, holder.Reference, space.SeatOf(holder.Cell).Batch.Block.Basis.At(holder.Reference), [.. position, .. nearby, cell.Label]);
+        return new(holder.Cell, holder.Reference, space.SeatOf(holder.Cell).Batch.Block.Basis.At(holder.Reference),
+            [.. position, .. nearby, cell.Label]);
     }
 }
 

@@ -79,7 +79,8 @@ internal sealed class Space
                 foreach ((int lane, int cell) in live.Index())
                     seats[cell] = (batches.Count, lane);
                 int[] filled = [.. live, .. Enumerable.Repeat(live[^1], Lanes.Count - live.Length)];
-                batches.Add(new Batch(batches.Count, block, filled, live.Length, PaddedNodes, starts.Count - 1, live.All(cell => cells[cell].IsAffine())));
+                batches.Add(new Batch(
+                    batches.Count, block, filled, live.Length, PaddedNodes, starts.Count - 1, live.All(cell => cells[cell].IsAffine())));
                 PaddedNodes += block.Nodes;
             }
         }

@@ -33,14 +33,18 @@ internal sealed class VolumeRule
     /// <summary>The points are the nodes, so the operators return their argument.</summary>
     public bool IsCollocated { get; }
 
-    public Rows StateAtPoints(Rows coefficients, Scratch scratch) => Apply(interpolateState, coefficients, IsCollocated ? coefficients : scratch.Take(Count, width));
+    public Rows StateAtPoints(Rows coefficients, Scratch scratch) =>
+        Apply(interpolateState, coefficients, IsCollocated ? coefficients : scratch.Take(Count, width));
 
-    public Rows AtPoints(Rows coefficients, Scratch scratch) => Apply(interpolate, coefficients, IsCollocated ? coefficients : scratch.Take(Count, variables));
+    public Rows AtPoints(Rows coefficients, Scratch scratch) =>
+        Apply(interpolate, coefficients, IsCollocated ? coefficients : scratch.Take(Count, variables));
 
     /// <summary>Room for values that will be projected onto <paramref name="coefficients"/>.</summary>
     public Rows ValuesFor(Rows coefficients, Scratch scratch) => IsCollocated ? coefficients : scratch.Take(Count, variables);
 
-    /// <summary><c>M⁻¹ ∫ values φ</c> on the reference element. The values are those of <see cref="ValuesFor"/> or <see cref="AtPoints"/>.</summary>
+    /// <summary>
+    /// <c>M⁻¹ ∫ values φ</c> on the reference element. The values are those of <see cref="ValuesFor"/> or <see cref="AtPoints"/>.
+    /// </summary>
     public void Project(Rows values, Rows coefficients) => Apply(project, values, coefficients);
 
     private Rows Apply(BatchOperator map, Rows source, Rows target)

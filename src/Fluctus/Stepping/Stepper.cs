@@ -79,12 +79,16 @@ internal sealed class Stepper
         if (settings is { Cfl: not null, Step: not null })
             throw Refusal("step", "Both 'cfl' and 'step' are given.", "Keep one of them.");
         if ((settings.Cfl ?? settings.Step) is { } size && !(size > 0 && double.IsFinite(size)))
-            throw Refusal(settings.Cfl is null ? "step" : "cfl", $"The step is set to {Wording.Number(size)}.", "Make it a positive number.");
+            throw Refusal(
+                settings.Cfl is null ? "step" : "cfl", $"The step is set to {Wording.Number(size)}.", "Make it a positive number.");
         if (settings.Relaxation && law.Entropy is null)
-            throw Refusal("relaxation", "Relaxation needs an entropy, and this system has none.", "Give 'entropy' and 'entropy_flux', or remove it.");
+            throw Refusal(
+                "relaxation", "Relaxation needs an entropy, and this system has none.", "Give 'entropy' and 'entropy_flux', or remove it.");
     }
 
-    /// <summary>Takes one step, no longer than <paramref name="longest"/> unless it is fixed, and not past <paramref name="until"/>.</summary>
+    /// <summary>
+    /// Takes one step, no longer than <paramref name="longest"/> unless it is fixed, and not past <paramref name="until"/>.
+    /// </summary>
     public void Step(double until, double longest)
     {
         double step = settings.Step ?? Math.Min(PlannedStep, longest);
@@ -95,7 +99,9 @@ internal sealed class Stepper
             bool lands = step >= left * (1 - 1e-9);
             step = lands ? left : (settings.Step is null || settings.Relaxation) && step > left / 2 ? left / 2 : step;
             Attempt(step);
-            double allowed = settings.Step is null ? Math.Max(1, settings.Cfl ?? 1) * reach / scheme.SpectralBound : double.PositiveInfinity;
+            double allowed = settings.Step is null
+                ? Math.Max(1, settings.Cfl ?? 1) * reach / scheme.SpectralBound
+                : double.PositiveInfinity;
             if (scheme.IsAdmissible && allowed >= Overrun * step)
             {
                 Accept(step, lands ? until : null);
@@ -124,15 +130,18 @@ internal sealed class Stepper
         bool suitsEuler = degree == 0 && !scheme.IsCentral;
         RungeKutta method = settings.Integrator is { } name
             ? Array.Find(RungeKutta.All, known => known.Name == name)
-                ?? throw Refusal("integrator", $"There is no integrator '{name}'.", Wording.Suggest(name, RungeKutta.All.Select(known => known.Name), "integrators"))
+                ?? throw Refusal("integrator", $"There is no integrator '{name}'.",
+                    Wording.Suggest(name, RungeKutta.All.Select(known => known.Name), "integrators"))
             : suitsEuler && !settings.Relaxation ? RungeKutta.Euler
             : degree < 3 ? RungeKutta.Ssp3
             : scheme.HasLimiter ? RungeKutta.Ssp4
             : RungeKutta.LowStorage;
         if (method == RungeKutta.Euler && settings.Relaxation)
-            throw Refusal("relaxation", "The integrator 'euler' cannot be relaxed: no length of its step keeps the entropy.", "Use 'ssprk3' or higher.");
+            throw Refusal("relaxation", "The integrator 'euler' cannot be relaxed: no length of its step keeps the entropy.",
+                "Use 'ssprk3' or higher.");
         if (method == RungeKutta.Euler && !suitsEuler && settings.Step is null)
-            throw Refusal("integrator", "The integrator 'euler' has no stable step with this scheme.", "Use 'ssprk3', or degree 0, or give a small fixed 'step'.");
+            throw Refusal("integrator", "The integrator 'euler' has no stable step with this scheme.",
+                "Use 'ssprk3', or degree 0, or give a small fixed 'step'.");
         return method;
     }
 
@@ -180,7 +189,8 @@ internal sealed class Stepper
         double advance = gamma * step - timeRoundOff;
         double later = landing ?? Time + advance;
         if (later <= Time)
-            throw new SolutionException(Time, $"the time step has shrunk to {Wording.Number(step)}, as {Largest()}", "The solution blows up; check the equations and the data.");
+            throw new SolutionException(Time, $"the time step has shrunk to {Wording.Number(step)}, as {Largest()}",
+                "The solution blows up; check the equations and the data.");
         (timeRoundOff, Time) = (landing is null ? later - Time - advance : 0, later);
         if (gamma != 1)
         {
@@ -193,7 +203,9 @@ internal sealed class Stepper
         Steps++;
     }
 
-    /// <summary>The γ near 1 at which total entropy has changed by γ times what the stages' rates add up to (Ranocha et al. 2020).</summary>
+    /// <summary>
+    /// The γ near 1 at which total entropy has changed by γ times what the stages' rates add up to (Ranocha et al. 2020).
+    /// </summary>
     private double RelaxationFactor()
     {
         double gain = scheme.EntropyGain;
@@ -216,7 +228,9 @@ internal sealed class Stepper
         return gamma;
     }
 
-    /// <summary>Repeats a failed step one stage at a time, to find the first value that went wrong rather than the NaN that followed.</summary>
+    /// <summary>
+    /// Repeats a failed step one stage at a time, to find the first value that went wrong rather than the NaN that followed.
+    /// </summary>
     private SolutionException Diagnose(double step)
     {
         Violation? violation = null;
@@ -224,7 +238,8 @@ internal sealed class Stepper
         Attempt(step, () => (violation = scheme.FindViolation(next)) is not null);
         scheme.Load(State, Time, isWary: true);
         string remedy = settings.Step is not null || settings.Cfl > 1 ? "Shorten the time step, or leave it automatic."
-            : scheme.HasLimiter || scheme.Model.Law.IsLinear ? "Check the boundary conditions, the sources, and that the system is hyperbolic there."
+            : scheme.HasLimiter || scheme.Model.Law.IsLinear
+            ? "Check the boundary conditions, the sources, and that the system is hyperbolic there."
             : "Turn the limiter on, refine the mesh, or check the boundary conditions and the sources.";
         return violation is null
             ? new SolutionException(Time, $"no step is short enough for the speeds that it creates, as {Largest()}", remedy)
@@ -235,9 +250,11 @@ internal sealed class Stepper
     {
         BalanceLaw law = scheme.Model.Law;
         Solution solution = scheme.View(State, Time);
-        double[] sizes = [.. new Sampler(scheme.Space, solution.Symbols, [.. law.Variables.Select(Maths.Abs)], scheme.Space.Centre).Summarise(solution).Select(range => range.Max)];
+        double[] sizes = [.. new Sampler(scheme.Space, solution.Symbols, [.. law.Variables.Select(Maths.Abs)], scheme.Space.Centre)
+            .Summarise(solution).Select(range => range.Max)];
         Expr variable = law.Variables[Array.IndexOf(sizes, sizes.Max())];
-        Violation? peak = new Sampler(scheme.Space, solution.Symbols, [-Maths.Abs(variable)], scheme.Space.Centre).FindViolation(solution, [("", true)]);
+        Violation? peak = new Sampler(scheme.Space, solution.Symbols, [-Maths.Abs(variable)], scheme.Space.Centre)
+            .FindViolation(solution, [("", true)]);
         return $"{variable} reaches {Wording.Number(sizes.Max())} in size at {Wording.Point(peak?.Place ?? [])}";
     }
 }

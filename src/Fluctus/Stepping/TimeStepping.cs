@@ -3,7 +3,9 @@ namespace Fluctus.Stepping;
 /// <summary>How time is discretised.</summary>
 public sealed record TimeStepping
 {
-    /// <summary><c>euler</c>, <c>ssprk3</c>, <c>rk4</c>, <c>lsrk4</c> or <c>ssprk104</c>; by default one that matches the scheme's order, up to 4.</summary>
+    /// <summary>
+    /// <c>euler</c>, <c>ssprk3</c>, <c>rk4</c>, <c>lsrk4</c> or <c>ssprk104</c>; by default one that matches the scheme's order, up to 4.
+    /// </summary>
     public string? Integrator { get; init; }
 
     /// <summary>The step as a fraction of the stable one; by default 0.8.</summary>

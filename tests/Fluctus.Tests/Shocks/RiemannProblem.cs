@@ -42,7 +42,9 @@ internal sealed record RiemannProblem((double Rho, double U, double P) Left, (do
     {
         (double ratio, double c) = (p / gas.P, Sound(gas));
         if (ratio > 1)
-            return speed < gas.U - c * Math.Sqrt(((Gamma + 1) * ratio + Gamma - 1) / (2 * Gamma)) ? gas.Rho : gas.Rho * (ratio + Mu) / (Mu * ratio + 1);
+            return speed < gas.U - c * Math.Sqrt(((Gamma + 1) * ratio + Gamma - 1) / (2 * Gamma))
+                ? gas.Rho
+                : gas.Rho * (ratio + Mu) / (Mu * ratio + 1);
         double inFan = Math.Clamp(speed, gas.U - c, contact - c * Math.Pow(ratio, (Gamma - 1) / (2 * Gamma)));
         return gas.Rho * Math.Pow(2 / (Gamma + 1) + Mu * (gas.U - inFan) / c, 2 / (Gamma - 1));
     }

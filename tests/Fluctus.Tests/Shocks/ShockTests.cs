@@ -29,7 +29,8 @@ public class ShockTests
     [InlineData(1, -2, 0.4, 1, 2, 0.4, 0.15, 1e-2)]
     [InlineData(1, 0, 1000, 1, 0, 0.01, 0.012, 8e-2)]
     [InlineData(2, 0, 1e9, 0.001, 0, 1, 5e-6, 2e-2)]
-    public void TubesFollowTheExactSolution(double rho, double u, double p, double rhoRight, double uRight, double pRight, double end, double bound) =>
+    public void TubesFollowTheExactSolution(double rho, double u, double p,
+        double rhoRight, double uRight, double pRight, double end, double bound) =>
         AssertClose(new((rho, u, p), (rhoRight, uRight, pRight)), end, bound);
 
     [Theory]
@@ -63,7 +64,8 @@ public class ShockTests
     [InlineData("mesh.element=triangle")]
     [InlineData("mesh.map=['x + 0.05*sin(pi*x)*sin(2*pi*y)', 'y + 0.04*sin(2*pi*x)*sin(pi*y)']")]
     [InlineData("scheme.volume=split")]
-    [InlineData("mesh={min=[0,0,0], max=[1,1,0.3], cells=[3,3,1], element='tetrahedron'}", "initial.w=0", "output.lines={}", "scheme.degree=2")]
+    [InlineData(
+        "mesh={min=[0,0,0], max=[1,1,0.3], cells=[3,3,1], element='tetrahedron'}", "initial.w=0", "output.lines={}", "scheme.degree=2")]
     [InlineData("mesh={min=[0,0,0], max=[1,1,0.3], cells=[3,3,1], element='prism'}", "initial.w=0", "output.lines={}", "scheme.degree=2")]
     public void ABlastIntoNearVacuumStaysPositiveAndConservative(params string[] settings)
     {
@@ -89,7 +91,8 @@ public class ShockTests
     [InlineData("(2 + 0*x)*dt(u) + u*dx(u) = 0", 1, 0.4, 0.35)]
     public void AScalarShockHasItsSpeedAndDoesNotRing(string equation, double left, double right, double speed)
     {
-        using var run = CaseRun.OfText(Scalar, $"equations.pde=['{equation}']", FormattableString.Invariant($"initial.u=if(x < 0.3, {left}, {right})"));
+        using var run = CaseRun.OfText(
+            Scalar, $"equations.pde=['{equation}']", FormattableString.Invariant($"initial.u=if(x < 0.3, {left}, {right})"));
         Dictionary<string, double[]> line = run.Table("line-all.csv");
         double[] passed = [.. line["u"].Select(u => (u - right) / (left - right))];
         Assert.Equal(0.3 + 0.5 * speed, line["x"][Array.FindIndex(passed, share => share < 0.5)], 0.01);
@@ -101,7 +104,8 @@ public class ShockTests
     [InlineData("triangle", 3)]
     public void ASmoothVortexIsLeftAlone(string element, int degree)
     {
-        string[] settings = [$"mesh.element={element}", $"scheme.degree={degree}", "time.integrator=rk4", "time.end=0.1", "output.snapshots=0"];
+        string[] settings =
+            [$"mesh.element={element}", $"scheme.degree={degree}", "time.integrator=rk4", "time.end=0.1", "output.snapshots=0"];
         string path = Repository.PathOf("examples/vortex.toml");
         using CaseRun on = CaseRun.OfFile(path, settings), off = CaseRun.OfFile(path, [.. settings, "scheme.limiter=false"]);
         Assert.Equal(1, on["errors.rho.l2"] / off["errors.rho.l2"], 1e-9);

@@ -79,7 +79,8 @@ public class WettingTests
     {
         double normal = Math.Pow(0.05 * 0.5 / Math.Sqrt(0.01), 0.6);
         using var run = CaseRun.OfText(
-            Channel, "mesh={min=[-100], max=[100], cells=[10]}", "scheme.degree=2", "fields={b='-0.01*x', manning=0.05}", "initial={h=0, u=0}",
+            Channel, "mesh={min=[-100], max=[100], cells=[10]}", "scheme.degree=2",
+            "fields={b='-0.01*x', manning=0.05}", "initial={h=0, u=0}",
             "boundary.xmin={type='discharge', flow=0.5}", "boundary.xmax={type='state', h='h_in', u='max(u_in, 0)'}", "time.end=600");
         Assert.Equal(1, run.Table("probes.csv")["before.h"][^1] / normal, 1e-3);
         Assert.Equal(0.5, run.Table("probes.csv")["before.hu"][^1], 5e-4);

@@ -31,7 +31,8 @@ internal static class WaterBoundaries
                 Outside(Max(outgoing + 2 * Celerity(given["eta"] - b), 0) / 4, (outgoing - 2 * Celerity(given["eta"] - b)) / 2)),
             ["discharge"] = new(["flow"], given =>
             {
-                // With q the flow per length, u·n = -g q/c², so the celerity solves 2c³ - R c² = g q. Newton's method falls to it from above.
+                // With q the flow per length, u·n = -g q/c², so the celerity solves 2c³ - R c² = g q.
+                // Newton's method falls to it from above.
                 Expr gq = g * given["flow"] / given.SideMeasure();
                 Expr critical = Max(Pow(Abs(gq), 1.0 / 3), 1e-20);
                 Expr c = Max(outgoing / 2, 0) + critical;

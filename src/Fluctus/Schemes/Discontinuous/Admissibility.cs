@@ -28,7 +28,8 @@ internal sealed class Admissibility
         flagInadmissible = Unless(positive.Select(formula => formula > 0));
         flagHopeless = shore is null ? flagInadmissible : Unless([law.State[shore.Depth] >= -shore.Slack]);
         flagUnsafe = new Kernel(Port.Uniform(mean), Port.In(law.State),
-            Flag(!All([isFinite, .. positive.Select(formula => formula > Max(Margin * formula.Replace(law.State, mean), shore?.Film ?? 0))])));
+            Flag(!All(
+                [isFinite, .. positive.Select(formula => formula > Max(Margin * formula.Replace(law.State, mean), shore?.Film ?? 0))])));
         halve = new Kernel(Port.In(Common.One), Port.In(Common.Mask), Port.In(mean),
             Port.Update(law.Variables, law.Variables.Select((q, i) => If(Common.Mask, (q + Common.One * mean[i]) / 2, q))));
     }
@@ -45,5 +46,6 @@ internal sealed class Admissibility
     public void FlagUnsafe(int points, Rows mean, Rows states, Rows flags) => flagUnsafe.Run(points, mean, states, flags.Fixed);
 
     /// <summary>Halves the distance to the mean in the flagged lanes. <paramref name="ones"/> are the coefficients of a constant.</summary>
-    public void Halve(int points, Rows ones, Rows flags, Rows mean, Rows states) => halve.Run(points, ones, flags.Fixed, mean.Fixed, states);
+    public void Halve(int points, Rows ones, Rows flags, Rows mean, Rows states) =>
+        halve.Run(points, ones, flags.Fixed, mean.Fixed, states);
 }

@@ -32,12 +32,14 @@ internal sealed class Boundaries
         foreach ((string side, Boundary condition) in model.Problem.Boundaries)
         {
             var own = found.Where(patch => patch.side == side).ToArray();
-            double Measure() => topology.BoundaryFaces().Where(face => SideOf(face.Cell, face.Face) == side).Sum(face => topology.Cells[face.Cell].FaceMeasure(face.Face));
+            double Measure() => topology.BoundaryFaces().Where(face => SideOf(face.Cell, face.Face) == side)
+                .Sum(face => topology.Cells[face.Cell].FaceMeasure(face.Face));
             Expr[] outside = OutsideState.Of(law, flux, (side, condition, Measure), model.Exact);
             outside = usesMeans ? outside : outside.Replace(OutsideState.ElementMean(law), law.State);
             outside = Shoreline.Of(law)?.Regular(outside) ?? outside;
             var table = new PointData(faces.Raw, own.Length);
-            DataKernel kernel = table.Compile(Common.Clock, Port.In(Common.Mask), Port.In(law.State), Port.In(OutsideState.ElementMean(law)),
+            DataKernel kernel = table.Compile(
+                Common.Clock, Port.In(Common.Mask), Port.In(law.State), Port.In(OutsideState.ElementMean(law)),
                 Port.Update(faces.Pair.Outside, outside.Zip(faces.Pair.Outside, (given, old) => Maths.If(Common.Mask, given, old))));
             NeedsMeans |= outside.Uses(OutsideState.ElementMean(law));
             tables.Add(table);
@@ -80,7 +82,8 @@ internal sealed class Boundaries
         foreach (Patch patch in patches[batch.Number])
         {
             int start = layout.Start[patch.Face];
-            patch.Kernel.Run(patch.Slot, layout.Faces[patch.Face].Count, clock, patch.Masks.Rows.Fixed, inside.At(start), mean.Fixed, outside.At(start));
+            patch.Kernel.Run(
+                patch.Slot, layout.Faces[patch.Face].Count, clock, patch.Masks.Rows.Fixed, inside.At(start), mean.Fixed, outside.At(start));
         }
     }
 
@@ -91,7 +94,8 @@ internal sealed class Boundaries
         foreach (Patch patch in patches[batch.Number])
         {
             int start = layout.Start[patch.Face];
-            addOutflow.Run(layout.Faces[patch.Face].Count, clock, patch.Masks.Rows.From(1).Fixed, layout.Weights.Rows.At(start), losses.At(start), gains);
+            addOutflow.Run(layout.Faces[patch.Face].Count, clock, patch.Masks.Rows.From(1).Fixed,
+                layout.Weights.Rows.At(start), losses.At(start), gains);
         }
     }
 

@@ -26,7 +26,8 @@ internal sealed class DgCorrection
 
         // Each balance writes through a port of its own, so that its values lie together.
         Port[] Outputs(Func<Balance, Tensor> formulas) => [Port.In(law.State), .. balances.Select(balance => Port.Out(formulas(balance)))];
-        variables = volume.Compile(Outputs(balance => Place.IsUsedBy(law.Weight) && law.Fields.Length > 0 ? law.DivideByWeight(balance.Gradient) : balance.Variables));
+        variables = volume.Compile(Outputs(balance =>
+            Place.IsUsedBy(law.Weight) && law.Fields.Length > 0 ? law.DivideByWeight(balance.Gradient) : balance.Variables));
         gradients = isAlwaysPointwise ? null : volume.Compile(Outputs(balance => balance.Gradient * jacobian));
         copy = new Kernel(Port.In(law.Variables), Port.Out(law.Variables));
     }

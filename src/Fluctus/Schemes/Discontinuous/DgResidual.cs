@@ -24,16 +24,19 @@ internal sealed class DgResidual
         (Volume, Centre) = (new PointData(raw, space.Batches.Length), new PointData(raw, space.Batches.Length));
         Faces = new FaceSet(space, law, settings.FaceRule);
         Boundaries = new Boundaries(model, space, Faces, settings.Flux);
-        volumeTerm = settings.IsSplit ? new SplitForm(law, space, settings.Flux, Faces, Volume) : new WeakForm(law, space, Rules, Faces, Volume);
+        volumeTerm = settings.IsSplit ? new SplitForm(law, space, settings.Flux, Faces, Volume) : new WeakForm(
+            law, space, Rules, Faces, Volume);
         Mass = new InverseMass(space, Rules, law.Weight, settings.Mass, Volume);
         Means = new ElementMeans(law, space, Rules, Volume);
         Sources = new Sources(model, space, Volume);
         StepBound = new StepBound(model, space, Faces, settings.Flux, Volume);
         if (settings.Enforced.Length > 0)
-            correction = new DgCorrection(law, settings, Mass, Volume, Centre, space.Batches.All(batch => RuleOf(batch).IsCollocated || Means.IsUniform(batch)));
+            correction = new DgCorrection(
+                law, settings, Mass, Volume, Centre, space.Batches.All(batch => RuleOf(batch).IsCollocated || Means.IsUniform(batch)));
 
         trace = [.. space.Blocks.Zip(Faces.Layouts, (block, layout) => new BatchOperator(
-            layout.Faces.Select((points, face) => new OperatorTerm(new(0, law.Width), block.Basis.Evaluation(points), new(1, law.Width, layout.Start[face] * law.Width))),
+            layout.Faces.Select((points, face) =>
+                new OperatorTerm(new(0, law.Width), block.Basis.Evaluation(points), new(1, law.Width, layout.Start[face] * law.Width))),
             law.Width))];
     }
 
@@ -92,7 +95,15 @@ internal sealed class DgResidual
     /// <summary>Finds the state at the volume points and on both sides of the faces.</summary>
     public BatchWork Begin(Batch batch, Rows clock, Rows state, RowBuffer traces, Scratch scratch)
     {
-        var work = new BatchWork { Batch = batch, Rule = RuleOf(batch), Layout = Faces.LayoutOf(batch), Scratch = scratch, Clock = clock, State = state };
+        var work = new BatchWork
+        {
+            Batch = batch,
+            Rule = RuleOf(batch),
+            Layout = Faces.LayoutOf(batch),
+            Scratch = scratch,
+            Clock = clock,
+            State = state
+        };
         work.Quiet = Common.Ones;
         work.Values = work.Rule.StateAtPoints(state, scratch);
         work.Inside = Faces.Own(batch, traces);
@@ -105,7 +116,9 @@ internal sealed class DgResidual
         return work;
     }
 
-    /// <summary>Computes the losses, and returns the sums that the correction needs. <paramref name="rider"/> has a point for each face.</summary>
+    /// <summary>
+    /// Computes the losses, and returns the sums that the correction needs. <paramref name="rider"/> has a point for each face.
+    /// </summary>
     public Rows CrossFaces(in BatchWork work, Rows rider)
     {
         FaceLayout layout = work.Layout;
@@ -114,7 +127,8 @@ internal sealed class DgResidual
         {
             int start = layout.Start[face];
             faceFlux!.Run(Faces.Slot(work.Batch, face), layout.Faces[face].Count,
-                work.Clock, layout.Weights.Rows.At(start), work.Inside.At(start), work.Outside.At(start), work.Losses.At(start), sums, rider.At(face).Fixed);
+                work.Clock, layout.Weights.Rows.At(start), work.Inside.At(start),
+                work.Outside.At(start), work.Losses.At(start), sums, rider.At(face).Fixed);
         }
 
         return sums;

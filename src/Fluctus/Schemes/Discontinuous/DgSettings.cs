@@ -20,22 +20,30 @@ internal sealed class DgSettings
         HasLimiter = scheme.Limiter ?? !law.IsLinear;
         Entropy = scheme.Entropy ?? (law.Entropy is not null && !law.IsLinear ? EntropyMode.Stable : EntropyMode.Off);
         if (Entropy != EntropyMode.Off && law.Entropy is null)
-            throw Refusal("entropy", "The correction needs an entropy, and this system has none.", "Give 'entropy' and 'entropy_flux', or set entropy = \"off\".");
-        if (Degree == 0 && (Entropy == EntropyMode.Conservative || scheme.Relations.Count > 0 || scheme is { Entropy: EntropyMode.Stable, Flux: "central" }))
-            throw Refusal("degree", "The correction moves residuals within an element, and degree 0 has only one.", "Use degree 2 or more.");
+            throw Refusal("entropy", "The correction needs an entropy, and this system has none.",
+                "Give 'entropy' and 'entropy_flux', or set entropy = \"off\".");
+        if (Degree == 0 && (Entropy == EntropyMode.Conservative || scheme.Relations.Count > 0
+            || scheme is { Entropy: EntropyMode.Stable, Flux: "central" }))
+            throw Refusal(
+                "degree", "The correction moves residuals within an element, and degree 0 has only one.", "Use degree 2 or more.");
 
         string[] offered = [.. law.System.Relations.Select(relation => relation.Name)];
         foreach (string name in scheme.Relations.Except(offered))
-            throw Refusal("relations", $"The system has no relation '{name}' in {law.Dimension}D.", Wording.Suggest(name, offered, "relations"));
-        Balance[] BalancesOf(Func<Relation, bool> picks) => [.. law.System.Relations.Where(picks).Select(relation => law.Balance(relation))];
-        Enforced = [.. Entropy == EntropyMode.Off || Degree == 0 ? [] : (Balance[])[law.Entropy!], .. BalancesOf(r => scheme.Relations.Contains(r.Name))];
-        Measured = [.. law.Entropy is null ? [] : (Balance[])[law.Entropy], .. BalancesOf(r => !r.IsOnRequest || scheme.Relations.Contains(r.Name))];
+            throw Refusal(
+                "relations", $"The system has no relation '{name}' in {law.Dimension}D.", Wording.Suggest(name, offered, "relations"));
+        Balance[] BalancesOf(Func<Relation, bool> picks) =>
+            [.. law.System.Relations.Where(picks).Select(relation => law.Balance(relation))];
+        Enforced = [.. Entropy == EntropyMode.Off || Degree == 0 ? [] : (Balance[])[law.Entropy!],
+            .. BalancesOf(r => scheme.Relations.Contains(r.Name))];
+        Measured = [.. law.Entropy is null ? [] : (Balance[])[law.Entropy],
+            .. BalancesOf(r => !r.IsOnRequest || scheme.Relations.Contains(r.Name))];
 
         (int volume, int face) = scheme.Collocation is null ? DefaultDegrees(law, space) : (2 * Degree, 2 * Degree);
         (VolumeDegree, faceDegree) = (scheme.Quadrature.Volume ?? volume, scheme.Quadrature.Face ?? face);
         if (Math.Min(VolumeDegree, faceDegree) < 2 * Degree || Math.Max(VolumeDegree, faceDegree) > Quadrature.MaxDegree)
         {
-            throw Refusal("quadrature", $"A quadrature of degree {VolumeDegree} in the volume and {faceDegree} on faces does not suit elements of degree {Degree}.",
+            throw Refusal("quadrature",
+                $"A quadrature of degree {VolumeDegree} in the volume and {faceDegree} on faces does not suit elements of degree {Degree}.",
                 $"Choose {2 * Degree} to {Quadrature.MaxDegree}: a lower one cannot tell all the polynomials apart, and is unstable.");
         }
 
@@ -75,13 +83,16 @@ internal sealed class DgSettings
         if (degree is < 0 or > MaxDegree)
             throw Refusal("degree", $"The degree is {degree}.", $"Choose 0 to {MaxDegree}.");
         if ((isSplit && (hasDegrees || scheme.Collocation == Collocation.Gauss)) || (hasDegrees && scheme.Collocation is not null))
-            throw Refusal("quadrature", "This quadrature contradicts the choice of nodes; the split form works on Lobatto nodes.", "Remove 'quadrature'.");
+            throw Refusal("quadrature",
+                "This quadrature contradicts the choice of nodes; the split form works on Lobatto nodes.", "Remove 'quadrature'.");
         if (isLobatto && degree == 0)
             throw Refusal("degree", "There are no Lobatto nodes of degree 0.", "Use degree 1 or more.");
         if ((isLobatto || scheme.Collocation is not null) && Array.Find(topology.Cells, cell => !cell.Shape.IsTensor) is { } other)
         {
-            throw Refusal(isSplit ? "volume" : "quadrature", $"Gauss and Lobatto nodes exist on lines, quads and hexahedra, and this mesh has a {other.Shape}.",
-                isSplit ? "Use volume = \"standard\": the entropy correction works on any shape." : "Give the quadrature as a degree, or leave it out.");
+            throw Refusal(isSplit ? "volume" : "quadrature",
+                $"Gauss and Lobatto nodes exist on lines, quads and hexahedra, and this mesh has a {other.Shape}.",
+                isSplit ? "Use volume = \"standard\": the entropy correction works on any shape."
+                    : "Give the quadrature as a degree, or leave it out.");
         }
 
         return (degree, isLobatto);
@@ -98,7 +109,8 @@ internal sealed class DgSettings
     public override string ToString()
     {
         string quadrature = IsLobatto ? "at Lobatto nodes" : $"of degree {VolumeDegree} (volume) and {faceDegree} (faces)";
-        string relations = string.Concat(Enforced.Skip(Entropy == EntropyMode.Off ? 0 : 1).Select(balance => $", relation {balance.Name}").Distinct());
+        string relations = string.Concat(
+            Enforced.Skip(Entropy == EntropyMode.Off ? 0 : 1).Select(balance => $", relation {balance.Name}").Distinct());
         return $"dg of degree {Degree}, flux {Flux.Name}, quadrature {quadrature}, {(IsSplit ? "split form, " : "")}"
             + $"entropy {Wording.Keyword(Entropy)}{relations}, mass {Wording.Keyword(Mass)}, limiter {(HasLimiter ? "on" : "off")}";
     }

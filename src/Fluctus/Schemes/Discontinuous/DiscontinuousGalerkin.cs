@@ -61,7 +61,8 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         sweepTraces = space.Sweep(batch => residual.Trace(batch, batch.Of(states.Start), traces));
         sweepSensor = space.Sweep(SenseAndSettle);
         sweepEntropy = space.Sweep(batch =>
-            instruments.AddEntropyChange(batch, residual.RuleOf(batch), gamma, (batch.Of(states.Start), batch.Of(states.End)), entropyChange.Of(batch)));
+            instruments.AddEntropyChange(
+                batch, residual.RuleOf(batch), gamma, (batch.Of(states.Start), batch.Of(states.End)), entropyChange.Of(batch)));
     }
 
     public override long Unknowns => Space.NodeCount;
@@ -145,7 +146,8 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         return instruments.Read();
     }
 
-    public override Solution View(RowBuffer state, double time) => new(Space, view is null ? law.State : [.. law.State, view.Symbol], state, time, view);
+    public override Solution View(RowBuffer state, double time) =>
+        new(Space, view is null ? law.State : [.. law.State, view.Symbol], state, time, view);
 
     public override ISteadyProblem AsSteadyProblem(RowBuffer state) => new DgSteadyProblem(this, residual, admissibility, limiter, state);
 
@@ -153,14 +155,16 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
     public override Violation? FindViolation(RowBuffer state)
     {
-        (string, bool)[] demands = [.. law.Variables.Select(q => (q.Name!, false)), .. InputChecks.PositiveNames(law.System).Select(name => (name, true))];
+        (string, bool)[] demands =
+            [.. law.Variables.Select(q => (q.Name!, false)), .. InputChecks.PositiveNames(law.System).Select(name => (name, true))];
         if (limiter is not null)
         {
             // The limiter mends everything but an element's mean.
             RowBuffer means = Space.NewState(law.Width);
             Space.ForEachBatch(batch => residual.Means.Flatten(batch, batch.Of(state), batch.Of(means)));
             Expr[] positive = Shoreline.Of(law) is { } shore ? [law.State[shore.Depth] + shore.Slack] : law.Positive;
-            return new Sampler(Space, law.State, [.. law.Variables, .. positive], Space.Centre).FindViolation(new(Space, law.State, means), demands);
+            return new Sampler(Space, law.State, [.. law.Variables, .. positive], Space.Centre).FindViolation(
+                new(Space, law.State, means), demands);
         }
 
         return Enumerable.Range(-1, 2 * Space.Dimension + 1)
@@ -168,7 +172,8 @@ internal sealed class DiscontinuousGalerkin : Discretisation
             .Select(sampler => sampler.FindViolation(new Solution(Space, law.State, state), demands))
             .FirstOrDefault(violation => violation is not null);
 
-        PointSet PointsOf(Block block, int face) => residual.Faces.Layouts[block.Index].Faces.ElementAtOrDefault(face) ?? residual.Rules[block.Index].Points;
+        PointSet PointsOf(Block block, int face) =>
+            residual.Faces.Layouts[block.Index].Faces.ElementAtOrDefault(face) ?? residual.Rules[block.Index].Points;
     }
 
     private void Swap()
@@ -255,7 +260,13 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
     private void Settle(in BatchWork work, Rows state, bool looksAtAll)
     {
-        var settling = new Settling { State = state, Clock = work.Clock, Gains = gains.Of(work.Batch), Failures = survey.Of(work.Batch).From(FailureEntry) };
+        var settling = new Settling
+        {
+            State = state,
+            Clock = work.Clock,
+            Gains = gains.Of(work.Batch),
+            Failures = survey.Of(work.Batch).From(FailureEntry)
+        };
         limiter!.Settle(work.Batch, settling, nextTraces, work.Quiet, looksAtAll);
     }
 

@@ -22,7 +22,8 @@ internal sealed class ElementMeans
     {
         (width, isWeightUniform, this.rules) = (law.Width, !Place.IsUsedBy(law.Weight), rules);
         reference = [.. space.Blocks.Select(block =>
-            new BatchOperator([new Matrix(1, block.Nodes, (_, i) => block.Basis.Mass[i] * block.Basis.One[i] / block.Shape.Measure)], width))];
+            new BatchOperator(
+                [new Matrix(1, block.Nodes, (_, i) => block.Basis.Mass[i] * block.Basis.One[i] / block.Shape.Measure)], width))];
 
         var pattern = new WeightPattern(law.Weight);
         Expr measure = Common.Weight * new GeometrySymbols(law.Dimension).Jacobian;
@@ -34,7 +35,8 @@ internal sealed class ElementMeans
         sumContents = volume.Compile(Port.In(Common.Weight), Port.In(law.State), Port.Add("sum", contents * measure));
         Expr[] sums = Graph.Symbols("sum", width);
         divide = new Kernel(
-            Port.In(TotalSymbols), Port.In(sums), Port.Out([.. Algebra.Solve(TotalWeight, sums[..law.Count]), .. Tensor.Vector(sums[law.Count..]) / Measure]));
+            Port.In(TotalSymbols), Port.In(sums),
+            Port.Out([.. Algebra.Solve(TotalWeight, sums[..law.Count]), .. Tensor.Vector(sums[law.Count..]) / Measure]));
     }
 
     /// <summary>What the rows of <see cref="Totals"/> stand for.</summary>

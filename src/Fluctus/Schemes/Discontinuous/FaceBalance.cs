@@ -13,11 +13,17 @@ internal sealed record FaceBalance(Expr Own, Expr Dissipated, Expr Size)
     /// <summary>The flux that both sides agree on. Without products it is Tadmor's.</summary>
     public Expr Shared => Own - Dissipated / 2;
 
-    /// <summary><paramref name="through"/> is the numerical flux. Without <paramref name="isThorough"/>, the size leaves out its smallest terms.</summary>
+    /// <summary>
+    /// <paramref name="through"/> is the numerical flux. Without <paramref name="isThorough"/>, the size leaves out its smallest terms.
+    /// </summary>
     public static FaceBalance Of(Balance balance, NumericalFlux flux, StatePair pair, Tensor through, bool isThorough)
     {
         // Across a periodic join position jumps, but a relation that uses it must see one place.
-        StatePair sides = pair with { CrossesElements = balance.Variables.Concat(balance.Flux).Any(formula => formula.Contains(node => node.Op == Op.Field)) };
+        StatePair sides = pair with
+        {
+            CrossesElements = balance.Variables.Concat(balance.Flux)
+            .Any(formula => formula.Contains(node => node.Op == Op.Field))
+        };
         Expr along = Factoring.Contract(Tensor.Matrix(1, pair.Normal.Count, (_, k) => balance.Flux[k]), pair.Law.Normal).Scalar;
         Tensor fluctuation = through - pair.In(flux.Contracted);
         Tensor neighbours = pair.Out(flux.Contracted) + flux.Path.Across(pair) - through;

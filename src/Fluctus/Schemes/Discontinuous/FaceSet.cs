@@ -36,7 +36,8 @@ internal sealed class FaceSet
     public FaceSet(Space space, BalanceLaw law, Func<Shape, QuadratureRule> rule)
     {
         (this.space, width, gather) = (space, law.Width, new Gather(law.Width));
-        Layouts = [.. space.Blocks.Select(block => new FaceLayout([.. block.Shape.Faces.Select((_, face) => PointSet.OnFace(block.Shape, face, rule))]))];
+        Layouts = [.. space.Blocks.Select(block =>
+            new FaceLayout([.. block.Shape.Faces.Select((_, face) => PointSet.OnFace(block.Shape, face, rule))]))];
         firstPoint = new int[space.Batches.Length + 1];
         foreach (Batch batch in space.Batches)
             firstPoint[batch.Number + 1] = firstPoint[batch.Number] + LayoutOf(batch).Count;
@@ -78,7 +79,9 @@ internal sealed class FaceSet
         return values;
     }
 
-    /// <summary>Computes the geometry, fills <see cref="Data"/>, and shows each face's <see cref="Raw"/> values to <paramref name="visit"/>.</summary>
+    /// <summary>
+    /// Computes the geometry, fills <see cref="Data"/>, and shows each face's <see cref="Raw"/> values to <paramref name="visit"/>.
+    /// </summary>
     /// <param name="visit">Also gets the largest ratio of area to Jacobian in each lane.</param>
     /// <param name="normals">If given, it supplies the normals, scaled by area, in place of those at the points.</param>
     public void Fill(Action<Batch, int, Rows, Rows> visit, Action<Batch, int, Rows>? normals = null)
@@ -87,19 +90,23 @@ internal sealed class FaceSet
         var symbols = new GeometrySymbols(d);
         Expr[] place = Place.Symbols(d);
         BatchGeometry[][] geometry = [.. space.Blocks.Select(block =>
-            Layouts[block.Index].Faces.Select(points => new BatchGeometry(block.Shape, space.Topology.Order, points, space.MetricDegree)).ToArray())];
-        RowBuffer[][] referenceNormals = [.. space.Blocks.Select(block => block.Shape.Faces.Select(face => RowBuffer.Broadcast([.. face.Normal.Select(c => new[] { c })])).ToArray())];
+            Layouts[block.Index]
+                .Faces.Select(points => new BatchGeometry(block.Shape, space.Topology.Order, points, space.MetricDegree)).ToArray())];
+        RowBuffer[][] referenceNormals = [.. space.Blocks.Select(block =>
+            block.Shape.Faces.Select(face => RowBuffer.Broadcast([.. face.Normal.Select(c => new[] { c })])).ToArray())];
         (Tensor reference, Tensor scaled) = (Tensor.Symbols("reference", d), Tensor.Symbols("scaled", d));
         var scale = new Kernel(Port.In(symbols.All), Port.Uniform(reference), Port.Out(Maths.Dot(reference, symbols.Metrics)));
         Expr area = Algebra.Norm(scaled);
         var assemble = new Kernel(Port.In(symbols.All), Port.In(scaled), Port.In(Place.Across(d)),
-            Port.Out([.. place, .. scaled / area, area, .. Place.Across(d)]), Port.Fold("most", [area * symbols.InverseJacobian], (a, b) => Maths.Max(a, b)));
+            Port.Out([.. place, .. scaled / area, area, .. Place.Across(d)]),
+            Port.Fold("most", [area * symbols.InverseJacobian], (a, b) => Maths.Max(a, b)));
         var copyPlace = new Kernel(Port.In(place), Port.Out(place));
 
         // Only coefficients that differ across a face make it worth holding every point's place at once.
         RowBuffer? places = Data.PlacesUsed.Overlaps(Place.Across(d)) ? new RowBuffer(firstPoint[^1], place.Length) : null;
         if (places is not null)
-            space.ForEachBatch(batch => ForEachFace(batch, (face, start, points, raw) => copyPlace.Run(points, raw, Own(batch, places).At(start))));
+            space.ForEachBatch(batch =>
+                ForEachFace(batch, (face, start, points, raw) => copyPlace.Run(points, raw, Own(batch, places).At(start))));
         var gatherPlaces = new Gather(place.Length);
         space.ForEachBatch(batch => ForEachFace(batch, (face, start, points, raw) =>
         {
@@ -133,9 +140,11 @@ internal sealed class FaceSet
         }
     }
 
-    private bool IsFlat(Batch batch, int face) => batch.IsAffine || (space.Topology.Order == 1 && batch.Block.Shape.Faces[face].Shape.IsSimplex);
+    private bool IsFlat(Batch batch, int face) =>
+        batch.IsAffine || (space.Topology.Order == 1 && batch.Block.Shape.Faces[face].Shape.IsSimplex);
 
-    private Span<int> OffsetsOf(Batch batch) => across.AsSpan((firstPoint[batch.Number] * Lanes.Count)..(firstPoint[batch.Number + 1] * Lanes.Count));
+    private Span<int> OffsetsOf(Batch batch) =>
+        across.AsSpan((firstPoint[batch.Number] * Lanes.Count)..(firstPoint[batch.Number + 1] * Lanes.Count));
 
     private int[] Widened(ReadOnlySpan<int> offsets, int otherWidth) =>
         Array.ConvertAll(offsets.ToArray(), offset => offset / (width * Lanes.Count) * otherWidth * Lanes.Count + offset % Lanes.Count);
@@ -156,9 +165,11 @@ internal sealed class FaceSet
                     (Batch other, int otherLane) = link.IsBoundary ? (batch, lane) : space.SeatOf(link.Cell);
                     int first = firstPoint[other.Number] + LayoutOf(other).Start[link.IsBoundary ? face : link.Face];
                     int[]? order = link.IsBoundary ? null : permutations.GetOrAdd(
-                        (shape, link.Turn), static (key, known) => known.link.Permutation(key.Item1, PointSet.Volume(key.Item1, known.rule).Points), (link, rule));
+                        (shape, link.Turn), static (key, known) =>
+                            known.link.Permutation(key.Item1, PointSet.Volume(key.Item1, known.rule).Points), (link, rule));
                     for (int point = 0; point < layout.Faces[face].Count; point++)
-                        offsets[(layout.Start[face] + point) * Lanes.Count + lane] = checked((first + (order?[point] ?? point)) * width * Lanes.Count + otherLane);
+                        offsets[(layout.Start[face] + point) * Lanes.Count + lane] = checked(
+                            (first + (order?[point] ?? point)) * width * Lanes.Count + otherLane);
                 }
             }
         });

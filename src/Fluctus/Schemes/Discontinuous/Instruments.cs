@@ -37,28 +37,35 @@ internal sealed class Instruments
 
         // Where the limiter holds an element, its polynomial may have no entropy; what results show of it has.
         Expr[] shown = Graph.Symbols("shown", law.Width);
-        IEnumerable<Expr> densities = balances.Select(balance => balance.Density).Replace(law.State, Shoreline.Of(law)?.Regular(shown) ?? shown);
-        addContents = volume.Compile([.. atPoints, Port.In(shown), Sums(Tensor.Vector([.. held, .. held.Map(Abs), .. densities]) * measure)]);
-        addRates = volume.Compile([.. atPoints, Port.In(rate), Sums(balances.Select(balance => measure * Algebra.Inner(balance.Gradient, rate)))]);
+        IEnumerable<Expr> densities = balances.Select(balance => balance.Density).Replace(
+            law.State, Shoreline.Of(law)?.Regular(shown) ?? shown);
+        addContents = volume.Compile(
+            [.. atPoints, Port.In(shown), Sums(Tensor.Vector([.. held, .. held.Map(Abs), .. densities]) * measure)]);
+        addRates = volume.Compile(
+            [.. atPoints, Port.In(rate), Sums(balances.Select(balance => measure * Algebra.Inner(balance.Gradient, rate)))]);
 
         Tensor loss = Tensor.Symbols("loss", n);
         Expr isQuiet = Expr.Symbol("@quiet");
-        IEnumerable<Expr> through = balances.Select(balance => FaceBalance.Of(balance, settings.Flux, faces.Pair, loss / FaceSet.Area, isThorough: true))
+        IEnumerable<Expr> through =
+            balances.Select(balance => FaceBalance.Of(balance, settings.Flux, faces.Pair, loss / FaceSet.Area, isThorough: true))
             .SelectMany(face => Tensor.Vector(face.Shared, face.Size).Map(term => If(isQuiet, term * FaceSet.Area, 0)));
         addFluxes = faces.Data.Compile(
-            Common.Clock, Port.In(Common.Mask), Port.In(isQuiet), Port.In(Common.Weight), Port.In(faces.Pair.Inside), Port.In(faces.Pair.Outside), Port.In(loss),
+            Common.Clock, Port.In(Common.Mask), Port.In(isQuiet), Port.In(Common.Weight),
+            Port.In(faces.Pair.Inside), Port.In(faces.Pair.Outside), Port.In(loss),
             Sums(Tensor.Vector([.. loss.Map(Abs), .. through]) * Common.Weight));
 
         if (!relaxes)
             return;
         Balance entropy = law.Entropy!;
-        addEntropyGain = volume.Compile([Common.Clock, .. atPoints, Port.In(rate), Sums([Common.StageWeight * measure * Algebra.Inner(entropy.Gradient, rate)])]);
+        addEntropyGain = volume.Compile(
+            [Common.Clock, .. atPoints, Port.In(rate), Sums([Common.StageWeight * measure * Algebra.Inner(entropy.Gradient, rate)])]);
         (Tensor end, Expr gamma) = (Tensor.Symbols("end", n), Expr.Symbol("@gamma"));
         Tensor change = end - Tensor.Vector(law.Variables);
         Tensor Moved(Tensor formulas) => formulas.Substitute(law.Variables, Tensor.Vector(law.Variables) + gamma * change);
         Expr size = Abs(entropy.Density) + Sum(law.Variables.Zip(entropy.Gradient, (q, slope) => Abs(q * slope)));
         addEntropyChange = volume.Compile([Port.Uniform(gamma), .. atPoints, Port.In(end),
-            Sums(Tensor.Vector(Moved(entropy.Density).Scalar - entropy.Density, Algebra.Inner(Moved(entropy.Gradient), change), 2e-16 * size) * measure)]);
+            Sums(Tensor.Vector(Moved(entropy.Density).Scalar - entropy.Density,
+                Algebra.Inner(Moved(entropy.Gradient), change), 2e-16 * size) * measure)]);
     }
 
     public void Clear()
@@ -68,7 +75,9 @@ internal sealed class Instruments
         fluxes.Clear();
     }
 
-    /// <summary>The load must be the rate without sources. Balances count only the quiet elements, whose faces to the others are open.</summary>
+    /// <summary>
+    /// The load must be the rate without sources. Balances count only the quiet elements, whose faces to the others are open.
+    /// </summary>
     public void Add(in BatchWork work, IOverlay? overlay)
     {
         (Batch batch, VolumeRule rule, FaceLayout layout) = (work.Batch, work.Rule, work.Layout);
@@ -84,7 +93,8 @@ internal sealed class Instruments
         for (int face = 0; face < layout.Faces.Length; face++)
         {
             int start = layout.Start[face];
-            addFluxes.Run(faces.Slot(batch, face), layout.Faces[face].Count, work.Clock, batch.LiveLanes, work.Quiet, layout.Weights.Rows.At(start),
+            addFluxes.Run(
+                faces.Slot(batch, face), layout.Faces[face].Count, work.Clock, batch.LiveLanes, work.Quiet, layout.Weights.Rows.At(start),
                 work.Inside.At(start), work.Outside.At(start), work.Losses.At(start), fluxes.Of(batch));
         }
     }
@@ -100,16 +110,19 @@ internal sealed class Instruments
         });
 
         // Each inner face was seen from both sides.
-        return new([.. rows.Select(contents.Sum)], [.. rows.Select(row => contents.Sum(n + row))], [.. rows.Select(row => fluxes.Sum(row) / 2)], [.. readings]);
+        return new([.. rows.Select(contents.Sum)], [.. rows.Select(row => contents.Sum(n + row))],
+            [.. rows.Select(row => fluxes.Sum(row) / 2)], [.. readings]);
     }
 
     public void AddEntropyGain(in BatchWork work, Rows total) => addEntropyGain!.Run(
-        work.Batch.Number, work.Rule.Count, work.Clock, work.Batch.LiveLanes, work.Rule.Weights, work.Values, work.Rule.AtPoints(work.Load, work.Scratch), total);
+        work.Batch.Number, work.Rule.Count, work.Clock, work.Batch.LiveLanes,
+        work.Rule.Weights, work.Values, work.Rule.AtPoints(work.Load, work.Scratch), total);
 
     public void AddEntropyChange(Batch batch, VolumeRule rule, Rows gamma, (Rows Start, Rows End) states, Rows totals)
     {
         using Scratch scratch = Scratch.Open();
         addEntropyChange!.Run(
-            batch.Number, rule.Count, gamma, batch.LiveLanes, rule.Weights, rule.StateAtPoints(states.Start, scratch), rule.StateAtPoints(states.End, scratch), totals);
+            batch.Number, rule.Count, gamma, batch.LiveLanes, rule.Weights,
+            rule.StateAtPoints(states.Start, scratch), rule.StateAtPoints(states.End, scratch), totals);
     }
 }

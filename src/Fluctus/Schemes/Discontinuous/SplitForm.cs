@@ -55,8 +55,10 @@ internal sealed class SplitForm : VolumeTerm
                     {
                         (int a, int b) = (first + i * inner, first + j * inner);
                         exchange[axis].Run(
-                            lines, work.Clock, coefficients.Rows.At(i * nodes + j), work.State.At(a).Every(spacing), work.State.At(b).Every(spacing),
-                            geometry.At(a).Every(spacing), geometry.At(b).Every(spacing), work.Load.At(a).Every(spacing), work.Load.At(b).Every(spacing));
+                            lines, work.Clock, coefficients.Rows.At(i * nodes + j),
+                            work.State.At(a).Every(spacing), work.State.At(b).Every(spacing),
+                            geometry.At(a).Every(spacing), geometry.At(b).Every(spacing),
+                            work.Load.At(a).Every(spacing), work.Load.At(b).Every(spacing));
                     }
                 }
             }

@@ -24,9 +24,11 @@ internal sealed class StepBound
         this.faces = faces;
         BalanceLaw law = model.Law;
         traceConstants = [.. space.Blocks.Select(block =>
-            block.Shape.Factors.Select((_, factor) => TraceConstant(block, faces.Layouts[block.Index], factor, space.IsLobatto)).ToArray())];
+            block.Shape.Factors.Select((_, factor) =>
+                TraceConstant(block, faces.Layouts[block.Index], factor, space.IsLobatto)).ToArray())];
         scales = new RowBuffer(space.Batches.Length * 2 * space.Dimension, 1);
-        faceSpeed = faces.Data.Compile(Common.Clock, Port.In(faces.Pair.Inside), Port.In(faces.Pair.Outside), Largest(flux.LargestSpeed(faces.Pair)));
+        faceSpeed = faces.Data.Compile(
+            Common.Clock, Port.In(faces.Pair.Inside), Port.In(faces.Pair.Outside), Largest(flux.LargestSpeed(faces.Pair)));
 
         // A source's Jacobian can be undefined where the source is not, as that of u|u| is when written with a root.
         Expr stiffness = Stiffness(law.DivideByWeight(Calculus.Jacobian(model.Source, law.Variables)));
@@ -44,7 +46,8 @@ internal sealed class StepBound
     public void Fill(Batch batch, int face, Rows ratio)
     {
         for (int lane = 0; lane < Lanes.Count; lane++)
-            scales.Rows[faces.Slot(batch, face), 0, lane] = ratio[0, 0, lane] * traceConstants[batch.Block.Index][batch.Block.Shape.Faces[face].Factor];
+            scales.Rows[faces.Slot(batch, face), 0, lane] =
+                ratio[0, 0, lane] * traceConstants[batch.Block.Index][batch.Block.Shape.Faces[face].Factor];
     }
 
     /// <summary>The largest speed on each face, a row for each.</summary>
@@ -54,7 +57,8 @@ internal sealed class StepBound
         for (int face = 0; face < work.Layout.Faces.Length; face++)
         {
             int start = work.Layout.Start[face];
-            faceSpeed.Run(faces.Slot(work.Batch, face), work.Layout.Faces[face].Count, work.Clock, work.Inside.At(start), work.Outside.At(start), speeds.At(face).Fixed);
+            faceSpeed.Run(faces.Slot(work.Batch, face), work.Layout.Faces[face].Count,
+                work.Clock, work.Inside.At(start), work.Outside.At(start), speeds.At(face).Fixed);
         }
 
         return speeds;
@@ -75,7 +79,8 @@ internal sealed class StepBound
     /// <summary>Per face, for the worst case: a needle, on which two faces of a factor carry all the flux.</summary>
     private static double TraceConstant(Block block, FaceLayout layout, int factor, bool isLobatto)
     {
-        Matrix sum = layout.Faces.Where((_, face) => block.Shape.Faces[face].Factor == factor).Take(2).Select(Trace).Aggregate((a, b) => a + b);
+        Matrix sum = layout.Faces.Where((_, face) => block.Shape.Faces[face].Factor == factor)
+            .Take(2).Select(Trace).Aggregate((a, b) => a + b);
         double[] vector = [.. Enumerable.Range(0, sum.RowCount).Select(i => Math.Sin(1 + i * i))];
         double growth = 0;
         for (int iteration = 0; iteration < 100; iteration++)

@@ -8,7 +8,8 @@ internal abstract class VolumeTerm
     public abstract void Apply(in BatchWork work);
 
     /// <summary><c>-∮ φ loss</c>, from the losses in one argument to the load in another.</summary>
-    public static IEnumerable<OperatorTerm> Lift(Block block, FaceLayout layout, int count, int losses, int load) => layout.Faces.Select((points, face) =>
+    public static IEnumerable<OperatorTerm> Lift(Block block, FaceLayout layout, int count, int losses, int load) =>
+        layout.Faces.Select((points, face) =>
     {
         Matrix[] test = block.Basis.Test(points);
         int factor = block.Shape.Faces[face].Factor;

@@ -21,9 +21,12 @@ internal sealed class WeakForm : VolumeTerm
         Tensor metrics = new GeometrySymbols(d).Metrics;
 
         // Only the components that stand under a derivative in a product are differentiated.
-        int[] differentiated = [.. Enumerable.Range(0, law.Width).Where(j => law.Products.Any(g => g.Transposed.Row(j).Any(entry => !entry.IsZero)))];
+        int[] differentiated =
+            [.. Enumerable.Range(0, law.Width).Where(j => law.Products.Any(g => g.Transposed.Row(j).Any(entry => !entry.IsZero)))];
         Expr[] slope = Graph.Symbols("slope", slopeWidth = d * differentiated.Length);
-        Expr Slope(int k, int j) => Array.IndexOf(differentiated, j) is >= 0 and int i ? Maths.Sum(d, r => metrics[r, k] * slope[r * differentiated.Length + i]) : 0;
+        Expr Slope(int k, int j) => Array.IndexOf(differentiated, j) is >= 0 and int i
+            ? Maths.Sum(d, r => metrics[r, k] * slope[r * differentiated.Length + i])
+            : 0;
         Expr[] products = law.HasProducts ? [.. -law.ProductOf(k => Tensor.Vector(law.Width, j => Slope(k, j)))] : [];
         Expr[] outputs = [.. Enumerable.Range(0, d).SelectMany(r => Factoring.Contract(law.Flux, metrics.Row(r))), .. products];
         fluxWidth = outputs.Length;

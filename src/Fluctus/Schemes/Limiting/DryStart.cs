@@ -19,7 +19,9 @@ internal sealed class DryStart
     {
         (this.model, this.shore) = (model, shore);
         Expr depth = model.Initial[shore.Depth];
-        Formulas = depth.Op == Op.Max && depth.Arguments.Any(part => part.IsZero) ? model.Initial.Replace([depth], [depth[0] + depth[1]]) : model.Initial;
+        Formulas = depth.Op == Op.Max && depth.Arguments.Any(part => part.IsZero)
+            ? model.Initial.Replace([depth], [depth[0] + depth[1]])
+            : model.Initial;
     }
 
     /// <summary>The initial state with a depth that goes on below the land, as that of a surface does.</summary>
@@ -39,12 +41,14 @@ internal sealed class DryStart
         // A depth that follows the bed is measured from the subcell's bed, and any other is taken as it is.
         Expr bed = law.System.Shore!.Bed;
         bool followsBed = !bed.IsConstant && depth.Uses(bed);
-        Expr[] sampled = [.. Formulas.Select((value, i) => i == shore.Depth ? value + (followsBed ? bed : 0) : If(depth > 0, value / depth, 0))];
+        Expr[] sampled =
+            [.. Formulas.Select((value, i) => i == shore.Depth ? value + (followsBed ? bed : 0) : If(depth > 0, value / depth, 0))];
         Expr[] given = Graph.Symbols("given", law.Count);
         Expr water = Max(given[shore.Depth] - (followsBed ? shore.Bed(law.State) : 0), 0);
         var flagDry = new Kernel(Port.In(law.State), Port.Add("dry", law.State[shore.Depth] <= 0));
         var fill = new Kernel(Port.In(given), Port.Update(law.State, given.Select((value, i) => i == shore.Depth ? water : water * value)));
-        new Sampler(space, [], sampled, block => SubTriangulation.Of(block.Shape, space.Degree).Cells).Visit(nothing, (batch, points, values) =>
+        new Sampler(space, [], sampled, block => SubTriangulation.Of(block.Shape, space.Degree).Cells).Visit(
+            nothing, (batch, points, values) =>
         {
             using Scratch scratch = Scratch.Open();
             Rows means = subcells.Means(batch, batch.Of(state), scratch), flags = isDry.Rows.At(batch.Number).Fixed;

@@ -32,25 +32,30 @@ internal sealed class FiniteVolumes
         Expr area = Algebra.Norm(wall);
         var across = SubcellFlux.Of(flux, new StatePair(law, Regular(law.State), Regular(head), wall / area), shore);
         crossWalls = dg.Centre.Compile(
-            Common.Clock, Port.In([.. law.State, .. head]), Port.In(wall), Port.Out([.. across.Inside * area, .. across.Outside * area]), StepBound.Largest(across.Speed));
+            Common.Clock, Port.In([.. law.State, .. head]), Port.In(wall),
+            Port.Out([.. across.Inside * area, .. across.Outside * area]), StepBound.Largest(across.Speed));
 
         // A subcell reaches the state that its element shows on the subface by a path of its own.
         (Expr[] shown, Tensor loss) = (Graph.Symbols("shown", law.Width), Tensor.Symbols("loss", n));
         Tensor inward = flux.Path.Across(new StatePair(law, Regular(law.State), Regular(shown), law.Normal));
-        reachSubfaces = subfaces.Data.Compile(Common.Clock, Port.In(law.State), Port.In(shown), Port.In(loss), Port.Out(loss + inward * FaceSet.Area));
+        reachSubfaces = subfaces.Data.Compile(
+            Common.Clock, Port.In(law.State), Port.In(shown), Port.In(loss), Port.Out(loss + inward * FaceSet.Area));
 
         // With Z = ∫W and |K| the element's totals:  rate = Z⁻¹ (|K̂| gain + |K| s)
         centroids = new PointData(new GeometrySymbols(law.Dimension).All, dg.Space.Batches.Length);
         (Tensor gain, Expr referenceMeasure) = (Tensor.Symbols("gain", n), Expr.Symbol("@referenceMeasure"));
         Tensor source = model.SourceWithDrag(Common.Step).Substitute(law.State, Regular(law.State)) * dg.Means.Measure;
         divide = centroids.Compile(
-            Common.Clock, Port.Uniform(referenceMeasure), Port.Uniform(dg.Means.TotalSymbols), Port.In(Common.Mask), Port.In(Common.Weight), Port.In(law.State), Port.In(gain),
+            Common.Clock, Port.Uniform(referenceMeasure), Port.Uniform(dg.Means.TotalSymbols),
+            Port.In(Common.Mask), Port.In(Common.Weight), Port.In(law.State), Port.In(gain),
             Port.Out([.. Dot(Algebra.Inverse(dg.Means.TotalWeight), referenceMeasure * gain + source), .. law.Fields.Select(_ => (Expr)0)]),
-            Port.Add("gained", source.Map(term => Common.Masked(Common.StageWeight * Common.Mask * Common.Weight / referenceMeasure * term))));
+            Port.Add(
+                "gained", source.Map(term => Common.Masked(Common.StageWeight * Common.Mask * Common.Weight / referenceMeasure * term))));
 
         // The part that has no share may be NaN.
         (Tensor coarse, Tensor fine, Expr alpha) = (Tensor.Symbols("coarse", n), Tensor.Symbols("fine", n), Expr.Symbol("@alpha"));
-        blend = new Kernel(Port.Uniform(alpha), Port.In(coarse), Port.Update(fine, fine.Zip(coarse, (high, low) => Limiter.Blend(alpha, high, low))));
+        blend = new Kernel(
+            Port.Uniform(alpha), Port.In(coarse), Port.Update(fine, fine.Zip(coarse, (high, low) => Limiter.Blend(alpha, high, low))));
     }
 
     public long Bytes => centroids.Bytes;
@@ -58,7 +63,8 @@ internal sealed class FiniteVolumes
     public void Fill()
     {
         if (!centroids.IsEmpty)
-            dg.Space.ForEachBatch(block => SubTriangulation.Of(block.Shape, dg.Space.Degree).Cells, (batch, raw, points) => centroids.Fill(batch.Number, raw, points));
+            dg.Space.ForEachBatch(block => SubTriangulation.Of(block.Shape, dg.Space.Degree).Cells, (batch, raw, points) =>
+                centroids.Fill(batch.Number, raw, points));
     }
 
     /// <summary>Blends the load, which is DG's rate by now.</summary>
@@ -68,16 +74,19 @@ internal sealed class FiniteVolumes
         (Batch batch, Subcells own, int n) = (work.Batch, subcells[work.Batch], law.Count);
         FaceLayout layout = subcells.Subfaces.LayoutOf(batch);
         Rows means = subcells.Means(batch, work.State, scratch);
-        Rows behind = scratch.Take(layout.Count, law.Width), normals = scratch.Take(layout.Count, law.Dimension), outerLosses = scratch.Take(layout.Count, n);
+        Rows behind = scratch.Take(layout.Count, law.Width),
+            normals = scratch.Take(layout.Count, law.Dimension), outerLosses = scratch.Take(layout.Count, n);
         own.Behind.Apply(means, behind);
         for (int face = 0; face < layout.Faces.Length; face++)
         {
             (int slot, int start, int points) = (subcells.Subfaces.Slot(batch, face), layout.Start[face], layout.Faces[face].Count);
             scaleNormals.Run(slot, points, normals.At(start));
-            reachSubfaces.Run(slot, points, work.Clock, behind.At(start), limited.Shown.At(start), limited.Losses.At(start), outerLosses.At(start));
+            reachSubfaces.Run(
+                slot, points, work.Clock, behind.At(start), limited.Shown.At(start), limited.Losses.At(start), outerLosses.At(start));
         }
 
-        Rows ends = scratch.Take(own.EdgeCount, 2 * law.Width), walls = scratch.Take(own.EdgeCount, law.Dimension), innerLosses = scratch.Take(own.EdgeCount, 2 * n);
+        Rows ends = scratch.Take(own.EdgeCount, 2 * law.Width),
+            walls = scratch.Take(own.EdgeCount, law.Dimension), innerLosses = scratch.Take(own.EdgeCount, 2 * n);
         own.Ends.Apply(means, ends);
         own.Walls.Apply(normals, walls);
         crossWalls.Run(batch.Number, own.EdgeCount, work.Clock, ends, walls, innerLosses, limited.Speed);
@@ -85,7 +94,8 @@ internal sealed class FiniteVolumes
         Rows gain = scratch.Take(own.Count, n), rates = scratch.Take(own.Count, law.Width), measure = scratch.Take(1, 1);
         own.Balance.Apply(innerLosses, outerLosses, gain);
         measure.Span(1).Fill(batch.Block.Shape.Measure);
-        divide.Run(batch.Number, own.Count, work.Clock, measure, dg.Means.Totals(batch, scratch), limited.Shares.From(1), own.Volumes, means, gain, rates, gains);
+        divide.Run(batch.Number, own.Count, work.Clock, measure, dg.Means.Totals(batch, scratch),
+            limited.Shares.From(1), own.Volumes, means, gain, rates, gains);
 
         Rows polynomial = scratch.Totals(own.Count * law.Width).WithWidth(law.Width);
         subcells.Reconstruct(batch, rates, polynomial, scratch);

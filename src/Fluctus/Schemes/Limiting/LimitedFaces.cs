@@ -30,7 +30,8 @@ internal sealed class LimitedFaces
         Expr[] Regular(Expr[] state) => shore?.Regular(state) ?? state;
 
         (Expr[] inside, Expr[] outside, Expr[] mean) = (subfaces.Pair.Inside, subfaces.Pair.Outside, Graph.Symbols("mean", law.Width));
-        preferShown = new Kernel(Port.In(Common.Mask), Port.In(inside), Port.Update(outside, inside.Zip(outside, (shown, trace) => If(Common.Mask, shown, trace))));
+        preferShown = new Kernel(Port.In(Common.Mask), Port.In(inside),
+            Port.Update(outside, inside.Zip(outside, (shown, trace) => If(Common.Mask, shown, trace))));
 
         // Only the departure from the flux of the element's mean is spread. That is zero in a uniform flow and in a lake at rest,
         // on curved faces too:   loss = f(mean)·n + V(trace → mean) + spread(flux + V(mean → shown) - f(mean)·n)
@@ -39,7 +40,8 @@ internal sealed class LimitedFaces
         var fromMean = new StatePair(law, Regular(mean), pair.Inside, law.Normal);
         cross = subfaces.Data.Compile(
             Common.Clock, Port.Uniform(mean), Port.In(inside), Port.In(outside), Port.Out(through.Inside * FaceSet.Area),
-            Port.Out((through.Inside + flux.Path.Across(fromMean) - fromMean.In(flux.Contracted)) * FaceSet.Area), StepBound.Largest(through.Speed));
+            Port.Out((through.Inside + flux.Path.Across(fromMean) - fromMean.In(flux.Contracted)) * FaceSet.Area),
+            StepBound.Largest(through.Speed));
 
         var toMean = new StatePair(law, inside, Regular(mean), law.Normal);
         (Tensor spread, Tensor losses) = (Tensor.Symbols("spread", law.Count), Tensor.Symbols("loss", law.Count));
@@ -55,8 +57,10 @@ internal sealed class LimitedFaces
     /// <summary>A curved subface takes its normal from DG's points, so that the two schemes see the same closed surface.</summary>
     public void Fill()
     {
-        Dictionary<Shape, BatchOperator> average = dg.Space.Blocks.SelectMany(block => block.Shape.Faces).Select(face => face.Shape).Distinct()
-            .ToDictionary(shape => shape, shape => new BatchOperator([subcells.Transfer(shape).ToMeans], law.Dimension) { RunsOnce = true });
+        Dictionary<Shape, BatchOperator> average =
+            dg.Space.Blocks.SelectMany(block => block.Shape.Faces).Select(face => face.Shape).Distinct()
+            .ToDictionary(shape => shape, shape =>
+                new BatchOperator([subcells.Transfer(shape).ToMeans], law.Dimension) { RunsOnce = true });
         subcells.Subfaces.Fill((batch, face, raw, _) => boundaries.Fill(batch, face, raw), (batch, face, normals) =>
         {
             using Scratch scratch = Scratch.Open();
@@ -81,7 +85,8 @@ internal sealed class LimitedFaces
         Rows outside = scratch.Take(layout.Count, law.Width), stored = subfaces.Across(batch, shown, scratch);
         own.TraceMeans.Apply(work.Outside, outside);
         for (int face = 0; face < layout.Faces.Length; face++)
-            preferShown.Run(layout.Faces[face].Count, limited.Neighbours.At(face).Fixed, stored.At(layout.Start[face]), outside.At(layout.Start[face]));
+            preferShown.Run(
+                layout.Faces[face].Count, limited.Neighbours.At(face).Fixed, stored.At(layout.Start[face]), outside.At(layout.Start[face]));
         Rows mean = dg.Means.Conserved(batch, work.State, scratch);
         boundaries.Apply(batch, work.Clock, limited.Shown, mean, outside);
 
@@ -91,7 +96,8 @@ internal sealed class LimitedFaces
         {
             int start = layout.Start[face];
             cross.Run(subfaces.Slot(batch, face), layout.Faces[face].Count,
-                work.Clock, mean, limited.Shown.At(start), outside.At(start), limited.Losses.At(start), departures.At(start), limited.Speed);
+                work.Clock, mean, limited.Shown.At(start), outside.At(start),
+                limited.Losses.At(start), departures.At(start), limited.Speed);
         }
 
         own.Spread.Apply(departures, spread);

@@ -7,7 +7,9 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Schemes.Limiting;
 
-/// <summary>Shows subcell means where an element is limited or its polynomial is inadmissible, so results hold no invented overshoot.</summary>
+/// <summary>
+/// Shows subcell means where an element is limited or its polynomial is inadmissible, so results hold no invented overshoot.
+/// </summary>
 internal sealed class LimitedView : IOverlay
 {
     private readonly int width;
@@ -38,7 +40,8 @@ internal sealed class LimitedView : IOverlay
 
         Rows means = limiter.Subcells.Means(batch, state, scratch);
         dry?.Run(batch.Block.Nodes, means);
-        int[] subcells = subcellsOfPoints.GetValue(points, all => [.. all.Select(SubTriangulation.Of(batch.Block.Shape, batch.Block.Basis.Degree).CellAt)]);
+        int[] subcells = subcellsOfPoints.GetValue(
+            points, all => [.. all.Select(SubTriangulation.Of(batch.Block.Shape, batch.Block.Basis.Degree).CellAt)]);
         for (int lane = 0; lane < Lanes.Count; lane++)
         {
             for (int entry = 0; flags[0, 0, lane] > 0 && entry < points.Length * width; entry++)

@@ -73,8 +73,10 @@ internal sealed class Limiter
         faces = new LimitedFaces(model, dg, Subcells, flux);
         volumes = new FiniteVolumes(model, dg, Subcells, flux);
         positivity = new Positivity(law, dg, Subcells, admissibility);
-        (Tensor behind, Tensor trace, Expr alpha) = (Tensor.Symbols("behind", width), Tensor.Symbols("trace", width), Expr.Symbol("@alpha"));
-        blendShown = new Kernel(Port.Uniform(alpha), Port.In(behind), Port.Update(trace, trace.Zip(behind, (high, low) => Blend(alpha, high, low))));
+        (Tensor behind, Tensor trace, Expr alpha) =
+            (Tensor.Symbols("behind", width), Tensor.Symbols("trace", width), Expr.Symbol("@alpha"));
+        blendShown = new Kernel(
+            Port.Uniform(alpha), Port.In(behind), Port.Update(trace, trace.Zip(behind, (high, low) => Blend(alpha, high, low))));
 
         current = (new RowBuffer(space.Batches.Length, 1), Subcells.Subfaces.NewBuffer());
         next = (new RowBuffer(space.Batches.Length, 1), Subcells.Subfaces.NewBuffer());
@@ -138,7 +140,8 @@ internal sealed class Limiter
         {
             (double own, double most) = (limited.Alpha[0, 0, lane], 0);
             for (int face = 0; face < faceCount; face++)
-                most += limited.Faces[face, 0, lane] = own + (limited.Neighbours[face, 0, lane] = alphas[neighbours[face * Lanes.Count + lane]]);
+                most += limited.Faces[face, 0, lane] =
+                    own + (limited.Neighbours[face, 0, lane] = alphas[neighbours[face * Lanes.Count + lane]]);
             work.Quiet[0, 0, lane] = most > 0 ? 0 : 1;
             (limited.Shares[0, 0, lane], limited.Shares[0, 1, lane]) = lane < batch.Live ? (1 - own, own) : (0, 0);
         }
@@ -164,7 +167,9 @@ internal sealed class Limiter
         }
     }
 
-    /// <summary>Finds the next α, from the sums of the face sweep. Unless it <paramref name="remembers"/>, that depends on the state alone.</summary>
+    /// <summary>
+    /// Finds the next α, from the sums of the face sweep. Unless it <paramref name="remembers"/>, that depends on the state alone.
+    /// </summary>
     public void Sense(in BatchWork work, in LimitedWork limited, bool remembers) => sensor.Decide(
         work, limited.Sensed, next.Alpha.Rows.At(work.Batch.Number), remembers ? alert.Rows.At(work.Batch.Number) : work.Scratch.Totals(1));
 
@@ -205,7 +210,9 @@ internal sealed class Limiter
         blendShown.Run(layout.Count, alpha, behind, shown);
     }
 
-    /// <summary>Subcells need dissipation. A solver that resolves contacts has none along a shock, which then buckles (the carbuncle).</summary>
+    /// <summary>
+    /// Subcells need dissipation. A solver that resolves contacts has none along a shock, which then buckles (the carbuncle).
+    /// </summary>
     private static string SubcellFluxName(BalanceLaw law, string name) =>
         name == "central" ? "rusanov" : law.Dimension > 1 && !law.IsLinear && law.System.Fluxes.ContainsKey(name) ? "hll" : name;
 

@@ -31,10 +31,12 @@ internal sealed class Positivity
         Expr changes = Common.Mask & ((kept < 1) | !All(damped.Zip(lifted, Equal)));
 
         // The momentum that a film loses is friction with dry land, and enters the books as a source.
-        Tensor lost = Tensor.Vector(law.Count, i => If(Common.Mask, Common.StageCarry * scale * dg.Means.Measure * Common.Weight * (damped[i] - lifted[i]), 0));
+        Tensor lost = Tensor.Vector(
+            law.Count, i => If(Common.Mask, Common.StageCarry * scale * dg.Means.Measure * Common.Weight * (damped[i] - lifted[i]), 0));
         wetting = (
             new Kernel(Port.In(law.State), StepBound.Largest(-law.State[shore.Depth])),
-            new Kernel(Common.Clock, Port.Uniform(mean), Port.Uniform(deficit), Port.In(Common.Mask), Port.Uniform(scale), Port.Uniform(dg.Means.TotalSymbols),
+            new Kernel(Common.Clock, Port.Uniform(mean), Port.Uniform(deficit),
+                Port.In(Common.Mask), Port.Uniform(scale), Port.Uniform(dg.Means.TotalSymbols),
                 Port.In(Common.Weight), Port.Update(law.State, damped), Port.Add("gain", lost), Admissibility.Flag(changes)));
     }
 
@@ -49,7 +51,8 @@ internal sealed class Positivity
             for (int lane = 0; lane < Lanes.Count; lane++)
                 scale[0, 0, lane] = batch.LiveLanes[0, 0, lane] / batch.Block.Shape.Measure;
             lowest.Run(count, means, deficit);
-            repair.Run(count, settling.Clock, settling.Mean, deficit, mask, scale, dg.Means.Totals(batch, scratch), subcells[batch].Volumes, means, settling.Gains, changed);
+            repair.Run(count, settling.Clock, settling.Mean, deficit, mask, scale,
+                dg.Means.Totals(batch, scratch), subcells[batch].Volumes, means, settling.Gains, changed);
             if (changed.AnyNonZero())
                 subcells.Reconstruct(batch, means, settling.State, changed, scratch);
             return changed;

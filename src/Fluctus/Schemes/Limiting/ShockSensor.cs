@@ -14,7 +14,9 @@ internal sealed class ShockSensor
 {
     private const double Gain = 4;
 
-    /// <summary>A scalar law has no contacts to smear, and its shocks sharpen themselves, so it can afford to lose all its ringing.</summary>
+    /// <summary>
+    /// A scalar law has no contacts to smear, and its shocks sharpen themselves, so it can afford to lose all its ringing.
+    /// </summary>
     private const double ScalarGain = 16;
     private const double ScalarThreshold = 0.025;
 
@@ -35,7 +37,8 @@ internal sealed class ShockSensor
         BalanceLaw law = model.Law;
         Tensor sensors = Sensors(law, dg.Settings.Flux.Speeds);
         int count = sensors.Count;
-        nothingYet = RowBuffer.Broadcast([.. Enumerable.Range(0, 3 * count).Select(row => new[] { row < count ? 0 : double.NegativeInfinity })]);
+        nothingYet = RowBuffer.Broadcast(
+            [.. Enumerable.Range(0, 3 * count).Select(row => new[] { row < count ? 0 : double.NegativeInfinity })]);
         faceMeasures = [.. dg.Space.Blocks.Select(block => RowBuffer.Broadcast([.. block.Shape.Faces.Select(face => face.Shape.Measure)]))];
 
         // The sums of a face: each sensor's absolute jump, its largest value, and its largest negative.
@@ -48,7 +51,8 @@ internal sealed class ShockSensor
             .. inside.Select((value, s) => Max(-Min(value, outside[s]), sums[2 * count + s])),
         ]);
         combineFaces = new Kernel(Port.In(Common.Weight), Port.In(sums), Port.Fold(
-            "most", [.. sums.Select((sum, row) => row < count ? If(IsFinite(sum), sum / Common.Weight, double.MaxValue) : sum)], (a, b) => Max(b, a)));
+            "most", [.. sums.Select((sum, row) => row < count ? If(IsFinite(sum), sum / Common.Weight, double.MaxValue) : sum)],
+            (a, b) => Max(b, a)));
 
         // A scalar's zero may mean nothing, so its size is its overall range.
         double[] overall = law.Count == 1 ? InitialRanges(model, dg.Space, sensors) : new double[count];
@@ -57,14 +61,17 @@ internal sealed class ShockSensor
         Expr Ratio(int s) => If(sums[s] > 0, sums[s] / (Range(s) + SizeShare * Size(s)), 0);
         Expr indicator = Max(Enumerable.Range(0, count).Select(Ratio).Select(ratio => If(ratio < 1, ratio, 1)));
 
-        // A shock arrives from a limited neighbour, so an element that had none for a while needs a larger jump. That spares coarse smooth flows.
+        // A shock arrives from a limited neighbour, so an element that had none for a while needs a larger jump.
+        // That spares coarse smooth flows.
         (Expr isQuiet, Expr alertSteps) = (Expr.Symbol("@quiet"), Expr.Symbol("@alertSteps"));
         double threshold = Math.Min(0.1, 0.4 / Math.Pow(dg.Space.Degree, 3));
         Expr stillAlert = If(isQuiet, Max(alertSteps - If(Common.Step, Common.StageWeight / Common.Step, 0), 0), AlertSteps);
         Expr start = If(stillAlert > 0, 1, ScalarGain * (indicator - Math.Max(2 * threshold, SmallestOnset)));
-        Expr blend = Min(law.Count == 1 ? ScalarGain * (indicator - Math.Min(threshold, ScalarThreshold)) : Gain * (indicator - threshold), start, 1);
+        Expr blend = Min(
+            law.Count == 1 ? ScalarGain * (indicator - Math.Min(threshold, ScalarThreshold)) : Gain * (indicator - threshold), start, 1);
         decide = dg.Centre.Compile(
-            Common.Clock, Port.In(isQuiet), Port.In(law.State), Port.In(sums), Port.Out(If(blend < SmallestBlend, 0, blend)), Port.Update([alertSteps], [stillAlert]));
+            Common.Clock, Port.In(isQuiet), Port.In(law.State), Port.In(sums),
+            Port.Out(If(blend < SmallestBlend, 0, blend)), Port.Update([alertSteps], [stillAlert]));
     }
 
     /// <summary>The face kernel's part.</summary>
@@ -95,12 +102,16 @@ internal sealed class ShockSensor
         return [.. new Sampler(space, [], initial, space.Centre).Summarise(Solution.Empty(space)).Select(range => range.Max - range.Min)];
     }
 
-    /// <summary>The positive quantities, or else the speeds along the axes. A scalar is watched itself: a speed may be even in it.</summary>
+    /// <summary>
+    /// The positive quantities, or else the speeds along the axes. A scalar is watched itself: a speed may be even in it.
+    /// </summary>
     private static Tensor Sensors(BalanceLaw law, WaveSpeeds speeds)
     {
-        IEnumerable<Expr> AlongAxes(Expr speed) => Enumerable.Range(0, law.Dimension).Select(k => speed.Replace(law.Normal, Identity(law.Dimension).Row(k)));
+        IEnumerable<Expr> AlongAxes(Expr speed) =>
+            Enumerable.Range(0, law.Dimension).Select(k => speed.Replace(law.Normal, Identity(law.Dimension).Row(k)));
         Expr[] slowest = speeds.Slowest == -speeds.Fastest ? [] : [.. AlongAxes(speeds.Slowest)];
-        Expr[] sensors = [.. (law.Positive.Length > 0 ? law.Positive : AlongAxes(speeds.Fastest).Union(slowest)).Where(sensor => sensor.Uses(law.Variables))];
+        Expr[] sensors = [.. (law.Positive.Length > 0 ? law.Positive : AlongAxes(speeds.Fastest).Union(slowest))
+            .Where(sensor => sensor.Uses(law.Variables))];
         return Tensor.Vector(sensors.Length == 0 || law.Count == 1 ? sensors.Union(law.Variables) : sensors);
     }
 

@@ -24,14 +24,19 @@ internal sealed class SubcellSpace
     public SubcellSpace(BalanceLaw law, DgResidual dg)
     {
         (this.dg, width, Space space) = (dg, law.Width, dg.Space);
-        Subfaces = new FaceSet(space, law, simplex => SubTriangulation.Of(simplex, space.Degree).Cells.Factors.FirstOrDefault() ?? Quadrature.OfDegree(simplex, 0));
+        Subfaces = new FaceSet(space, law, simplex =>
+            SubTriangulation.Of(simplex, space.Degree).Cells.Factors.FirstOrDefault() ?? Quadrature.OfDegree(simplex, 0));
 
         // A smooth run never needs the operators.
-        blocks = [.. space.Blocks.Select(block => new Lazy<Subcells>(() => new(law, block, dg.Faces.Layouts[block.Index], Subfaces.Layouts[block.Index], Transfer)))];
-        (Tensor from, Tensor to, Tensor values) = (Tensor.Symbols("from", width), Tensor.Symbols("to", width), Tensor.Symbols("value", width));
-        Kernel Shift(int rows) => new(Port.In(Common.One), Port.In(from), Port.In(to), Port.Update(values, (values + Common.One * (to - from)).Take(rows)));
+        blocks = [.. space.Blocks.Select(block =>
+            new Lazy<Subcells>(() => new(law, block, dg.Faces.Layouts[block.Index], Subfaces.Layouts[block.Index], Transfer)))];
+        (Tensor from, Tensor to, Tensor values) =
+            (Tensor.Symbols("from", width), Tensor.Symbols("to", width), Tensor.Symbols("value", width));
+        Kernel Shift(int rows) =>
+            new(Port.In(Common.One), Port.In(from), Port.In(to), Port.Update(values, (values + Common.One * (to - from)).Take(rows)));
         (shiftState, shiftVariables) = (Shift(width), Shift(law.Count));
-        keep = new Kernel(Port.In(Common.Mask), Port.In(to), Port.Update(from, to.Zip(from, (next, old) => Maths.If(Common.Mask, next, old)).Take(law.Count)));
+        keep = new Kernel(Port.In(Common.Mask), Port.In(to),
+            Port.Update(from, to.Zip(from, (next, old) => Maths.If(Common.Mask, next, old)).Take(law.Count)));
     }
 
     /// <summary>A point at the centroid of each subface.</summary>
@@ -46,7 +51,8 @@ internal sealed class SubcellSpace
         Rows means = scratch.Take(batch.Block.Nodes, width);
         this[batch].ToMeans.Apply(state, means);
         if (!dg.Means.IsUniform(batch))
-            shiftState.Run(batch.Block.Nodes, Common.Ones, dg.Means.Plain(batch, state, scratch), dg.Means.Conserved(batch, state, scratch), means);
+            shiftState.Run(
+                batch.Block.Nodes, Common.Ones, dg.Means.Plain(batch, state, scratch), dg.Means.Conserved(batch, state, scratch), means);
         return means;
     }
 
@@ -55,7 +61,8 @@ internal sealed class SubcellSpace
     {
         this[batch].FromMeans.Apply(means, state);
         if (!dg.Means.IsUniform(batch))
-            shiftVariables.Run(batch.Block.Nodes, batch.Block.Ones, dg.Means.Conserved(batch, state, scratch), dg.Means.Plain(batch, state, scratch), state);
+            shiftVariables.Run(batch.Block.Nodes, batch.Block.Ones,
+                dg.Means.Conserved(batch, state, scratch), dg.Means.Plain(batch, state, scratch), state);
     }
 
     /// <summary>The same in some lanes only.</summary>

@@ -8,7 +8,9 @@ namespace Fluctus.Schemes.Limiting;
 /// <summary>The operators between a block's polynomials and its subcells, which are the median dual cells of its lattice.</summary>
 internal sealed class Subcells
 {
-    /// <summary><paramref name="faces"/> are the scheme's quadrature points, and <paramref name="subfaces"/> the subcells' outer walls.</summary>
+    /// <summary>
+    /// <paramref name="faces"/> are the scheme's quadrature points, and <paramref name="subfaces"/> the subcells' outer walls.
+    /// </summary>
     public Subcells(BalanceLaw law, Block block, FaceLayout faces, FaceLayout subfaces, Func<Shape, FaceTransfer> transfer)
     {
         (int n, int width, int d) = (law.Count, law.Width, law.Dimension);
@@ -26,10 +28,12 @@ internal sealed class Subcells
         Spread = OverFaces(subfaces, faces, n, shape => transfer(shape).ToPoints);
 
         Matrix Picking(int[] cells) => new(cells.Length, Count, (i, cell) => cells[i] == cell ? 1 : 0);
-        Matrix Gaining(int[] cells, Func<int, double> weight) => new(Count, cells.Length, (cell, i) => cells[i] == cell ? -weight(i) / volumes[cell] : 0);
+        Matrix Gaining(int[] cells, Func<int, double> weight) =>
+            new(Count, cells.Length, (cell, i) => cells[i] == cell ? -weight(i) / volumes[cell] : 0);
         int[][] ends = [[.. edges.Select(edge => edge.Tail)], [.. edges.Select(edge => edge.Head)]];
         IEnumerable<int> sides = Enumerable.Range(0, edges.Length > 0 ? 2 : 0);
-        Ends = new BatchOperator(sides.Select(side => new OperatorTerm(new(0, width), [Picking(ends[side])], new(1, 2 * width, side * width))), edges.Length > 0 ? width : 0);
+        Ends = new BatchOperator(sides.Select(side =>
+            new OperatorTerm(new(0, width), [Picking(ends[side])], new(1, 2 * width, side * width))), edges.Length > 0 ? width : 0);
         Balance = new BatchOperator(
             sides.Select(side => new OperatorTerm(new(0, 2 * n, side * n), [Gaining(ends[side], _ => 1)], new(2, n)))
                 .Append(new OperatorTerm(new(1, n), [Gaining(behind, i => areas[i])], new(2, n))),
@@ -38,7 +42,8 @@ internal sealed class Subcells
 
         BatchOperator OverFaces(FaceLayout from, FaceLayout to, int components, Func<Shape, Matrix> matrix) => new(
             block.Shape.Faces.Select((face, f) =>
-                new OperatorTerm(new(0, components, from.Start[f] * components), [matrix(face.Shape)], new(1, components, to.Start[f] * components))),
+                new OperatorTerm(
+                    new(0, components, from.Start[f] * components), [matrix(face.Shape)], new(1, components, to.Start[f] * components))),
             components);
     }
 
@@ -66,7 +71,9 @@ internal sealed class Subcells
     /// <summary>From losses through the subfaces to the polynomial that has those means, at the face points.</summary>
     public BatchOperator Spread { get; }
 
-    /// <summary>From the losses at both ends of the edges, and through the subfaces, to each subcell's gain over its reference volume.</summary>
+    /// <summary>
+    /// From the losses at both ends of the edges, and through the subfaces, to each subcell's gain over its reference volume.
+    /// </summary>
     public BatchOperator Balance { get; }
 
     /// <summary>From the subfaces' normals to those of the inner walls, all scaled by area.</summary>
@@ -82,7 +89,8 @@ internal sealed class Subcells
 
         // ∫ J∇ξ = ∮ ξ n
         var affine = new Matrix(edges.Length, outer.Length, (e, s) => Matrix.Dot(edges[e].Normal, outer[s].Point) / shape.Measure);
-        Matrix closing = lattice.EdgeFluxes(edge => Math.Sqrt(Matrix.Dot(edge.Normal, edge.Normal))) * (lattice.Incidence * affine + outflow);
+        Matrix closing =
+            lattice.EdgeFluxes(edge => Math.Sqrt(Matrix.Dot(edge.Normal, edge.Normal))) * (lattice.Incidence * affine + outflow);
         return new Matrix(edges.Length, outer.Length, (e, s) => (affine[e, s] - closing[e, s]) * outer[s].Area);
     }
 }
