@@ -39,7 +39,10 @@ internal static class FmaPeak
             (f, g, h, i, j) = (TUnit.Add(one, f), TUnit.Add(one, g), TUnit.Add(one, h), TUnit.Add(one, i), TUnit.Add(one, j));
         }
 
-        GC.KeepAlive((T[])[a, b, c, d, e, f, g, h, i, j]);
+        // Sums that outlived a call would be kept in memory throughout the loop.
+        T all =
+            TUnit.Add(TUnit.Add(TUnit.Add(a, b), TUnit.Add(c, d)), TUnit.Add(TUnit.Add(e, f), TUnit.Add(TUnit.Add(g, h), TUnit.Add(i, j))));
+        GC.KeepAlive(TUnit.Add(all, all));
         return Unsafe.SizeOf<T>() / sizeof(double);
     }
 

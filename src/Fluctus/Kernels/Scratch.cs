@@ -40,7 +40,8 @@ internal readonly ref struct Scratch
     public Rows Totals(int width)
     {
         Rows rows = Take(1, width);
-        rows.Span(width).Clear();
+        if (width > 0)
+            rows.Span(width).Clear();
         return rows.Fixed;
     }
 

@@ -12,8 +12,8 @@ namespace Fluctus.Schemes;
 internal sealed class PointData(Expr[] raw, int slots)
 {
     private readonly List<Expr> geometry = [];
-    private readonly List<(Kernel Compute, RowTable Table, int Width)> coefficients = [];
-    private (Kernel Compute, RowTable Table, int Width)? shared;
+    private readonly List<Part> coefficients = [];
+    private Part? shared;
 
     public long Bytes => coefficients.Sum(part => part.Table.Bytes) + (shared?.Table.Bytes ?? 0);
 
@@ -41,33 +41,35 @@ internal sealed class PointData(Expr[] raw, int slots)
             && node.Op != Op.Negate && !(node.Op == Op.Multiply && node[0].IsConstant)
             && (!geometric.Contains(node) || node.Op is Op.Divide or Op.Sqrt or Op.Power or Op.Call);
         Expr[] stored = Graph.Frontier(formulas, IsWorthStoring);
-        Expr[] names = Graph.Symbols("stored", stored.Length);
-        Expr[] rest = formulas.Replace(stored, names);
+        Part? part = stored.Length == 0 ? null : coefficients.Find(known => !stored.Except(known.Formulas).Any());
+        if (part is null && stored.Length > 0)
+            coefficients.Add(part = NewPart(stored));
+        Expr[] names = Graph.Symbols("stored", part?.Formulas.Length ?? 0);
+        Expr[] rest = formulas.Replace(stored, stored.Select(formula => names[Array.IndexOf(part!.Formulas, formula)]));
         PlacesUsed.UnionWith(Graph.Walk(stored).Where(Place.IsSymbol));
 
-        var table = new RowTable(slots, stored.Length);
-        if (stored.Length > 0)
-            coefficients.Add((new Kernel(Port.In(raw), Port.Out(stored)), table, stored.Length));
         Expr[] read = [.. raw.Intersect(Graph.Walk(rest))];
-        return new DataKernel(
-            new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read).AsStream, Port.In(names).AsStream]), this, table);
+        var kernel = new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read).AsStream, Port.In(names).AsStream]);
+        return new DataKernel(kernel, this, part?.Table ?? new RowTable(slots, 0));
     }
 
     public void Fill(int slot, Rows values, int points)
     {
         lock (geometry)
-            shared ??= (new Kernel(Port.In(raw), Port.Out(geometry)), new RowTable(slots, geometry.Count), geometry.Count);
-        Store(shared.Value);
+            shared ??= NewPart([.. geometry]);
+        Store(shared);
         coefficients.ForEach(Store);
 
-        void Store((Kernel Compute, RowTable Table, int Width) part)
+        void Store(Part part)
         {
             using Scratch scratch = Scratch.Open();
-            Rows results = scratch.Take(points, part.Width);
+            Rows results = scratch.Take(points, part.Formulas.Length);
             part.Compute.Run(points, values, results);
             part.Table.Store(slot, results, points);
         }
     }
+
+    private Part NewPart(Expr[] formulas) => new(formulas, new Kernel(Port.In(raw), Port.Out(formulas)), new(slots, formulas.Length));
 
     private int RowOf(Expr symbol)
     {
@@ -75,6 +77,9 @@ internal sealed class PointData(Expr[] raw, int slots)
             geometry.Add(shared is null ? symbol : throw new InvalidOperationException("The data is already filled."));
         return geometry.IndexOf(symbol);
     }
+
+    /// <summary>Formulas that are stored side by side. A kernel reads a part that holds all it needs, or gets its own.</summary>
+    private sealed record Part(Expr[] Formulas, Kernel Compute, RowTable Table);
 }
 
 /// <summary>A kernel with its stored data.</summary>
