@@ -71,9 +71,14 @@ internal sealed record Violation(string Quantity, double Value, double[] Place, 
 /// <summary>A scheme in space, as a time integrator sees it. A state is a buffer of points as wide as the law's state.</summary>
 internal abstract class Discretisation(Model model, Space space)
 {
+    private readonly Tally entropyChange = new(space, 3);
+    private readonly RowBuffer gamma = new(1, 1);
+    private (RowBuffer Start, RowBuffer End) line;
+    private Action<int>? sweepEntropy;
+
     public Model Model => model;
 
-    public Space Space => space;
+    public Space Space { get; } = space;
 
     /// <summary>The unknowns of one variable.</summary>
     public abstract long Unknowns { get; }
@@ -126,7 +131,14 @@ internal abstract class Discretisation(Model model, Space space)
     /// <summary>
     /// The change in total entropy from <paramref name="start"/> to <c>start + γ (end - start)</c>, its slope in γ, and its round-off.
     /// </summary>
-    public abstract (double Change, double Slope, double Noise) EntropyAlong(RowBuffer start, RowBuffer end, double gamma);
+    public (double Change, double Slope, double Noise) EntropyAlong(RowBuffer start, RowBuffer end, double gamma)
+    {
+        line = (start, end);
+        this.gamma.Values.Fill(gamma);
+        entropyChange.Clear();
+        Space.Run(sweepEntropy ??= Space.Sweep(batch => AddEntropyChange(batch, this.gamma, line, entropyChange.Of(batch))));
+        return (entropyChange.Sum(0), entropyChange.Sum(1), entropyChange.Sum(2));
+    }
 
     /// <summary>The state must be the one last loaded or written.</summary>
     public abstract Measurement Measure(StageJob job);
@@ -141,4 +153,7 @@ internal abstract class Discretisation(Model model, Space space)
 
     /// <summary>The steady equations, with the fields of <paramref name="state"/>. Using them may change what is loaded.</summary>
     public abstract ISteadyProblem AsSteadyProblem(RowBuffer state);
+
+    /// <summary>A batch's part of <see cref="EntropyAlong"/>.</summary>
+    protected abstract void AddEntropyChange(Batch batch, Rows gamma, (RowBuffer Start, RowBuffer End) line, Rows totals);
 }

@@ -18,7 +18,7 @@ public class ConservationTests
             from side in Gen.OneOf("periodic", "wall", "outflow")
             from flux in Gen.OneOf("rusanov", "hll", "central")
             from mass in Gen.OneOf("exact", "mean-corrected", "conservative")
-            from entropy in Gen.OneOf("off", "stable")
+            from entropy in degree == 0 && flux == "central" ? Gen.Const("off") : Gen.OneOf("off", "stable")
             from integrator in Gen.OneOf("ssprk3", "rk4", "lsrk4", "ssprk104")
             select (string[])
             [

@@ -24,13 +24,10 @@ internal sealed class ContinuousScheme : Discretisation
     private readonly BatchOperator toModes;
     private readonly Kernel keepLargest = new(Port.In(Common.Weight), StepBound.Largest(Common.Weight));
     private readonly Tally survey;
-    private readonly Tally entropyChange;
-    private readonly RowBuffer gamma = new(1, 1);
     private readonly RowBuffer modes;
     private readonly Action<int> sweepUpdate;
     private readonly Action<int> sweepSurvey;
     private readonly Action<int> sweepInstruments;
-    private readonly Action<int> sweepEntropy;
     private readonly Action<int> sweepModes;
     private bool isSteady;
     private (bool Next, bool Now) isWary;
@@ -38,7 +35,7 @@ internal sealed class ContinuousScheme : Discretisation
     // The arguments of the sweep in progress.
     private StageJob? job;
     private bool measures;
-    private (RowBuffer Start, RowBuffer End) states;
+    private RowBuffer? viewed;
 
     public ContinuousScheme(Model model, Space elements, ContinuousSettings settings, bool relaxes)
         : base(model, elements)
@@ -54,15 +51,14 @@ internal sealed class ContinuousScheme : Discretisation
             ? Matrix.Identity(space.Count)
             : space.Basis.Values(new PointSet([new QuadratureRule(points, new double[points.Length])]));
         (probe, toModes, modes) = (new([probes], law.Width), new([space.Basis.ToModes], law.Width), elements.NewState(law.Width));
-        (survey, entropyChange) = (new(elements, 2), new(elements, 3));
+        survey = new(elements, 2);
 
         sweepUpdate = space.Nodes.Sweep(piece => job!.Apply(piece.First, piece.Count, piece.Of(residual.Rate)));
         (sweepSurvey, sweepInstruments) = (elements.Sweep(Survey), elements.Sweep(ReadRate));
-        sweepEntropy = elements.Sweep(AddEntropyChange);
         sweepModes = elements.Sweep(batch =>
         {
             using Scratch scratch = Scratch.Open();
-            toModes.Apply(space.Nodes.Gather(batch, states.Start, scratch), batch.Of(modes));
+            toModes.Apply(space.Nodes.Gather(batch, viewed!, scratch), batch.Of(modes));
         });
     }
 
@@ -129,15 +125,6 @@ internal sealed class ContinuousScheme : Discretisation
 
     public override double Gain(int row) => residual.Gains.Sum(row);
 
-    public override (double Change, double Slope, double Noise) EntropyAlong(RowBuffer start, RowBuffer end, double gamma)
-    {
-        states = (start, end);
-        this.gamma.Values.Fill(gamma);
-        entropyChange.Clear();
-        Space.Run(sweepEntropy);
-        return (entropyChange.Sum(0), entropyChange.Sum(1), entropyChange.Sum(2));
-    }
-
     public override Measurement Measure(StageJob job)
     {
         (this.job, measures) = (job, true);
@@ -152,7 +139,7 @@ internal sealed class ContinuousScheme : Discretisation
     /// <summary>It holds until the next view.</summary>
     public override Solution View(RowBuffer state, double time)
     {
-        states = (state, state);
+        viewed = state;
         Space.Run(sweepModes);
         return new(Space, law.State, modes, time);
     }
@@ -183,6 +170,14 @@ internal sealed class ContinuousScheme : Discretisation
         residual.Inflows = null;
         residual.Loads.Values.CopyTo(loads.Values);
         return new(loads, inflows, [new(Matrix.Identity(space.Count), space.Basis.ToModes)]);
+    }
+
+    protected override void AddEntropyChange(Batch batch, Rows gamma, (RowBuffer Start, RowBuffer End) line, Rows totals)
+    {
+        using Scratch scratch = Scratch.Open();
+        Rows start = space.StateModes(space.Nodes.Gather(batch, line.Start, scratch), scratch);
+        Rows end = space.StateModes(space.Nodes.Gather(batch, line.End, scratch), scratch);
+        instruments.AddEntropyChange(batch, space.MassRule, gamma, (start, end), totals);
     }
 
     private void FlagInadmissible(Rows coefficients, Rows flags)
@@ -217,13 +212,5 @@ internal sealed class ContinuousScheme : Discretisation
             instruments.Add(work, null);
         else
             instruments.AddEntropyGain(work, residual.Gains.Of(batch).From(law.Count));
-    }
-
-    private void AddEntropyChange(Batch batch)
-    {
-        using Scratch scratch = Scratch.Open();
-        Rows start = space.StateModes(space.Nodes.Gather(batch, states.Start, scratch), scratch);
-        Rows end = space.StateModes(space.Nodes.Gather(batch, states.End, scratch), scratch);
-        instruments.AddEntropyChange(batch, space.MassRule, gamma, (start, end), entropyChange.Of(batch));
     }
 }

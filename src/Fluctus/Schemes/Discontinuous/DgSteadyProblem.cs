@@ -31,6 +31,7 @@ internal sealed class DgSteadyProblem : ISteadyProblem
     public DgSteadyProblem(Discretisation scheme, DgResidual parts, Admissibility admissibility, Limiter? limiter, RowBuffer state)
     {
         (this.scheme, this.parts, this.admissibility, this.limiter) = (scheme, parts, admissibility, limiter);
+        limiter?.IsAlwaysAlert = true;
         (space, count, failures) = (scheme.Space, scheme.Model.Law.Count, new Tally(scheme.Space, 1));
         (RowBuffer own, RowBuffer rate, traces) = (space.NewState(state.Width), space.NewState(count), parts.Faces.NewBuffer());
         state.Values.CopyTo(own.Values);

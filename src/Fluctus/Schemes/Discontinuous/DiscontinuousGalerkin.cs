@@ -27,19 +27,16 @@ internal sealed class DiscontinuousGalerkin : Discretisation
     private readonly RowBuffer loadClock = new(1, 4);
     private readonly Tally gains;
     private readonly Tally survey;
-    private readonly Tally entropyChange;
-    private readonly RowBuffer gamma = new(1, 1);
     private readonly Action<int> sweepStage;
     private readonly Action<int> sweepTraces;
     private readonly Action<int> sweepSensor;
-    private readonly Action<int> sweepEntropy;
     private RowBuffer traces;
     private RowBuffer nextTraces;
 
     // The arguments of the sweep in progress.
     private StageJob? job;
     private bool measures;
-    private (RowBuffer Start, RowBuffer End) states;
+    private RowBuffer? loaded;
 
     public DiscontinuousGalerkin(Model model, Space space, DgSettings settings, bool relaxes)
         : base(model, space)
@@ -55,14 +52,11 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         residual.Fill(limiter?.Rider ?? Port.In());
         limiter?.Fill();
         (traces, nextTraces) = (residual.Faces.NewBuffer(), residual.Faces.NewBuffer());
-        (gains, survey, entropyChange) = (new(space, law.Count + 1), new(space, 3), new(space, 3));
+        (gains, survey) = (new(space, law.Count + 1), new(space, 3));
 
         sweepStage = space.Sweep(Stage);
-        sweepTraces = space.Sweep(batch => residual.Trace(batch, batch.Of(states.Start), traces));
+        sweepTraces = space.Sweep(batch => residual.Trace(batch, batch.Of(loaded!), traces));
         sweepSensor = space.Sweep(SenseAndSettle);
-        sweepEntropy = space.Sweep(batch =>
-            instruments.AddEntropyChange(
-                batch, residual.RuleOf(batch), gamma, (batch.Of(states.Start), batch.Of(states.End)), entropyChange.Of(batch)));
     }
 
     public override long Unknowns => Space.NodeCount;
@@ -98,7 +92,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
     public override void Load(RowBuffer state, double time, bool isWary = false)
     {
-        states = (state, state);
+        loaded = state;
         Space.Run(sweepTraces);
         if (limiter is null)
             return;
@@ -127,15 +121,6 @@ internal sealed class DiscontinuousGalerkin : Discretisation
     }
 
     public override double Gain(int row) => gains.Sum(row);
-
-    public override (double Change, double Slope, double Noise) EntropyAlong(RowBuffer start, RowBuffer end, double gamma)
-    {
-        states = (start, end);
-        this.gamma.Values.Fill(gamma);
-        entropyChange.Clear();
-        Space.Run(sweepEntropy);
-        return (entropyChange.Sum(0), entropyChange.Sum(1), entropyChange.Sum(2));
-    }
 
     public override Measurement Measure(StageJob job)
     {
@@ -175,6 +160,9 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         PointSet PointsOf(Block block, int face) =>
             residual.Faces.Layouts[block.Index].Faces.ElementAtOrDefault(face) ?? residual.Rules[block.Index].Points;
     }
+
+    protected override void AddEntropyChange(Batch batch, Rows gamma, (RowBuffer Start, RowBuffer End) line, Rows totals) =>
+        instruments.AddEntropyChange(batch, residual.RuleOf(batch), gamma, (batch.Of(line.Start), batch.Of(line.End)), totals);
 
     private void Swap()
     {
@@ -250,7 +238,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
     private void SenseAndSettle(Batch batch)
     {
         using Scratch scratch = Scratch.Open();
-        BatchWork work = residual.Begin(batch, loadClock, batch.Of(states.Start), traces, scratch);
+        BatchWork work = residual.Begin(batch, loadClock, batch.Of(loaded!), traces, scratch);
         LimitedWork limited = limiter!.Watch(work);
         residual.CrossFaces(work, limited.Sensed);
         residual.Trace(batch, work.State, nextTraces);

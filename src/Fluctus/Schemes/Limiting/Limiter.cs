@@ -98,6 +98,9 @@ internal sealed class Limiter
     /// <summary>Every element is tested after every stage, as a step that failed once needs.</summary>
     public bool IsWary { get; set; }
 
+    /// <summary>One threshold everywhere. A steady state has no past, and Newton's method needs α to rise gently.</summary>
+    public bool IsAlwaysAlert { get; set; }
+
     public Port Rider => sensor.Rider;
 
     public long Bytes => faces.Bytes + volumes.Bytes + 2 * current.Shown.Bytes;
@@ -170,8 +173,13 @@ internal sealed class Limiter
     /// <summary>
     /// Finds the next α, from the sums of the face sweep. Unless it <paramref name="remembers"/>, that depends on the state alone.
     /// </summary>
-    public void Sense(in BatchWork work, in LimitedWork limited, bool remembers) => sensor.Decide(
-        work, limited.Sensed, next.Alpha.Rows.At(work.Batch.Number), remembers ? alert.Rows.At(work.Batch.Number) : work.Scratch.Totals(1));
+    public void Sense(in BatchWork work, in LimitedWork limited, bool remembers)
+    {
+        Rows steps = remembers ? alert.Rows.At(work.Batch.Number) : work.Scratch.Totals(1);
+        if (IsAlwaysAlert)
+            steps.Span(1).Fill(1);
+        sensor.Decide(work, limited.Sensed, next.Alpha.Rows.At(work.Batch.Number), steps);
+    }
 
     /// <summary>Makes a new state fit for the next stage, whose traces are already in <paramref name="traces"/>.</summary>
     /// <param name="batch">The elements.</param>
