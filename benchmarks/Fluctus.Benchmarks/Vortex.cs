@@ -8,7 +8,7 @@ namespace Fluctus.Benchmarks;
 internal sealed record Vortex(Shape Shape, int Cells, int Degree = 3)
 {
     /// <summary>Stable on every mesh that is timed. A step's cost does not depend on its length.</summary>
-    public const double ShortStep = 1e-4;
+    public const double ShortStep = 1e-6;
 
     public static readonly Vortex[] All = Array.ConvertAll(Speed.Meshes, mesh =>
         new Vortex(Shape.All.First(shape => shape.Name == mesh.Element), JsonSerializer.Deserialize<int[]>(mesh.Cells)![0]));
