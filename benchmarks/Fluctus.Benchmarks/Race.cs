@@ -21,7 +21,7 @@ internal static class Race
         return [.. runners.Select((_, i) => rounds.Select(round => round[i]).MinBy(lap => lap.Nanoseconds))];
     }
 
-    private static Lap Time(Simulation simulation, TimeSpan duration)
+    public static Lap Time(Simulation simulation, TimeSpan duration)
     {
         (long steps, long evaluations) = (simulation.Steps, simulation.Stepper.Evaluations);
         (long allocated, long started) = (GC.GetAllocatedBytesForCurrentThread(), Stopwatch.GetTimestamp());

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Fluctus.Runs;
 
 namespace Fluctus.Benchmarks;
@@ -18,13 +17,5 @@ internal static class Turns
     }
 
     /// <summary>Steps for one turn, and returns the nanoseconds per node and right-hand side.</summary>
-    public static double Time(Simulation simulation)
-    {
-        (long evaluations, long started) = (simulation.Evaluations, Stopwatch.GetTimestamp());
-        do
-            simulation.Step(until: 1e9);
-        while (Stopwatch.GetElapsedTime(started) < Turn);
-        double work = (double)(simulation.Evaluations - evaluations) * simulation.Discretisation.Unknowns;
-        return Stopwatch.GetElapsedTime(started).TotalNanoseconds / work;
-    }
+    public static double Time(Simulation simulation) => Race.Time(simulation, Turn).Nanoseconds;
 }

@@ -91,6 +91,9 @@ internal sealed class BalanceLaw
     /// <summary><c>Σk G_k ∂k(q, a)</c>, for any stand-in for the derivative along direction k.</summary>
     public Tensor ProductOf(Func<int, Tensor> slope) => Products.Select((g, k) => Dot(g, slope(k))).Aggregate((a, b) => a + b);
 
+    /// <summary>A state of which every formula of the system is finite. Only dry land needs any change.</summary>
+    public Expr[] Regular(Expr[] state) => Shoreline.Of(this)?.Regular(state) ?? state;
+
     public Tensor DivideByWeight(Tensor vector) => Dot(Algebra.Inverse(Weight), vector);
 
     public Balance Balance(Relation relation, IReadOnlyList<Expr>? knownVariables = null)

@@ -36,7 +36,7 @@ internal sealed class Boundaries
                 .Sum(face => topology.Cells[face.Cell].FaceMeasure(face.Face));
             Expr[] outside = OutsideState.Of(law, flux, (side, condition, Measure), model.Exact);
             outside = usesMeans ? outside : outside.Replace(OutsideState.ElementMean(law), law.State);
-            outside = Shoreline.Of(law)?.Regular(outside) ?? outside;
+            outside = law.Regular(outside);
             var table = new PointData(faces.Raw, own.Length);
             DataKernel kernel = table.Compile(
                 Common.Clock, Port.In(Common.Mask), Port.In(law.State), Port.In(OutsideState.ElementMean(law)),

@@ -37,8 +37,7 @@ internal sealed class Instruments
 
         // Where the limiter holds an element, its polynomial may have no entropy; what results show of it has.
         Expr[] shown = Graph.Symbols("shown", law.Width);
-        IEnumerable<Expr> densities = balances.Select(balance => balance.Density).Replace(
-            law.State, Shoreline.Of(law)?.Regular(shown) ?? shown);
+        IEnumerable<Expr> densities = balances.Select(balance => balance.Density).Replace(law.State, law.Regular(shown));
         addContents = volume.Compile(
             [.. atPoints, Port.In(shown), Sums(Tensor.Vector([.. held, .. held.Map(Abs), .. densities]) * measure)]);
         addRates = volume.Compile(

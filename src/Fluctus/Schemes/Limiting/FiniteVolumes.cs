@@ -25,26 +25,25 @@ internal sealed class FiniteVolumes
     {
         (law, this.dg, this.subcells) = (model.Law, dg, subcells);
         (int n, Shoreline? shore, FaceSet subfaces) = (law.Count, Shoreline.Of(law), subcells.Subfaces);
-        Expr[] Regular(Expr[] state) => shore?.Regular(state) ?? state;
         scaleNormals = subfaces.Data.Compile(Port.Out(law.Normal * FaceSet.Area));
 
         (Expr[] head, Tensor wall) = (Graph.Symbols("head", law.Width), Tensor.Symbols("wall", law.Dimension));
         Expr area = Algebra.Norm(wall);
-        var across = SubcellFlux.Of(flux, new StatePair(law, Regular(law.State), Regular(head), wall / area), shore);
+        var across = SubcellFlux.Of(flux, new StatePair(law, law.Regular(law.State), law.Regular(head), wall / area), shore);
         crossWalls = dg.Centre.Compile(
             Common.Clock, Port.In([.. law.State, .. head]), Port.In(wall),
             Port.Out([.. across.Inside * area, .. across.Outside * area]), StepBound.Largest(across.Speed));
 
         // A subcell reaches the state that its element shows on the subface by a path of its own.
         (Expr[] shown, Tensor loss) = (Graph.Symbols("shown", law.Width), Tensor.Symbols("loss", n));
-        Tensor inward = flux.Path.Across(new StatePair(law, Regular(law.State), Regular(shown), law.Normal));
+        Tensor inward = flux.Path.Across(new StatePair(law, law.Regular(law.State), law.Regular(shown), law.Normal));
         reachSubfaces = subfaces.Data.Compile(
             Common.Clock, Port.In(law.State), Port.In(shown), Port.In(loss), Port.Out(loss + inward * FaceSet.Area));
 
         // With Z = ∫W and |K| the element's totals:  rate = Z⁻¹ (|K̂| gain + |K| s)
         centroids = new PointData(new GeometrySymbols(law.Dimension).All, dg.Space.Batches.Length);
         (Tensor gain, Expr referenceMeasure) = (Tensor.Symbols("gain", n), Expr.Symbol("@referenceMeasure"));
-        Tensor source = model.SourceWithDrag(Common.Step).Substitute(law.State, Regular(law.State)) * dg.Means.Measure;
+        Tensor source = model.SourceWithDrag(Common.Step).Substitute(law.State, law.Regular(law.State)) * dg.Means.Measure;
         divide = centroids.Compile(
             Common.Clock, Port.Uniform(referenceMeasure), Port.Uniform(dg.Means.TotalSymbols),
             Port.In(Common.Mask), Port.In(Common.Weight), Port.In(law.State), Port.In(gain),

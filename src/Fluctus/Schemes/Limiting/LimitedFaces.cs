@@ -27,7 +27,6 @@ internal sealed class LimitedFaces
         (law, this.dg, this.subcells) = (model.Law, dg, subcells);
         (FaceSet subfaces, Shoreline? shore) = (subcells.Subfaces, Shoreline.Of(law));
         boundaries = new Boundaries(model, dg.Space, subfaces, flux);
-        Expr[] Regular(Expr[] state) => shore?.Regular(state) ?? state;
 
         (Expr[] inside, Expr[] outside, Expr[] mean) = (subfaces.Pair.Inside, subfaces.Pair.Outside, Graph.Symbols("mean", law.Width));
         preferShown = new Kernel(Port.In(Common.Mask), Port.In(inside),
@@ -35,15 +34,15 @@ internal sealed class LimitedFaces
 
         // Only the departure from the flux of the element's mean is spread. That is zero in a uniform flow and in a lake at rest,
         // on curved faces too:   loss = f(mean)·n + V(trace → mean) + spread(flux + V(mean → shown) - f(mean)·n)
-        StatePair pair = subfaces.Pair with { Inside = Regular(inside), Outside = Regular(outside) };
+        StatePair pair = subfaces.Pair with { Inside = law.Regular(inside), Outside = law.Regular(outside) };
         var through = SubcellFlux.Of(flux, pair, shore);
-        var fromMean = new StatePair(law, Regular(mean), pair.Inside, law.Normal);
+        var fromMean = new StatePair(law, law.Regular(mean), pair.Inside, law.Normal);
         cross = subfaces.Data.Compile(
             Common.Clock, Port.Uniform(mean), Port.In(inside), Port.In(outside), Port.Out(through.Inside * FaceSet.Area),
             Port.Out((through.Inside + flux.Path.Across(fromMean) - fromMean.In(flux.Contracted)) * FaceSet.Area),
             StepBound.Largest(through.Speed));
 
-        var toMean = new StatePair(law, inside, Regular(mean), law.Normal);
+        var toMean = new StatePair(law, inside, law.Regular(mean), law.Normal);
         (Tensor spread, Tensor losses) = (Tensor.Symbols("spread", law.Count), Tensor.Symbols("loss", law.Count));
         Tensor limited = (toMean.Out(flux.Contracted) + flux.Path.Across(toMean)) * FaceSet.Area + spread;
         replaceLosses = dg.Faces.Data.Compile(
