@@ -88,6 +88,9 @@ internal sealed class Space
         (Batches, chunkStarts) = ([.. batches], [.. starts, batches.Count]);
     }
 
+    /// <summary>Each rank knows the whole mesh, and has batches only for the elements that it owns.</summary>
+    public Communicator World { get; } = Communicator.Alone;
+
     public Mesh Mesh { get; }
 
     public Topology Topology { get; }
@@ -113,6 +116,9 @@ internal sealed class Space
     /// <summary>The points of a state: the nodes of one lane.</summary>
     public int PaddedNodes { get; }
 
+    public bool Owns(int cell) => seats[cell].Batch >= 0;
+
+    /// <summary>For an element that this rank owns.</summary>
     public (Batch Batch, int Lane) SeatOf(int cell) => (Batches[seats[cell].Batch], seats[cell].Lane);
 
     public RowBuffer NewState(int width) => new(PaddedNodes, width);
