@@ -32,6 +32,7 @@ internal sealed partial class ResultFiles : IDisposable
 {
     private readonly Simulation simulation;
     private readonly Gauges gauges;
+    private readonly List<Follower> followers;
     private readonly string folder;
     private readonly PointSampler sampler;
     private readonly CsvWriter history;
@@ -39,9 +40,9 @@ internal sealed partial class ResultFiles : IDisposable
     private readonly List<(double Time, string File)> snapshots = [];
     private (long History, long Probes) writtenSteps = (-1, -1);
 
-    public ResultFiles(Simulation simulation, Gauges gauges, string folder)
+    public ResultFiles(Simulation simulation, Gauges gauges, List<Follower> followers, string folder)
     {
-        (this.simulation, this.gauges, this.folder) = (simulation, gauges, folder);
+        (this.simulation, this.gauges, this.followers, this.folder) = (simulation, gauges, followers, folder);
         Directory.CreateDirectory(folder);
 
         // An earlier run's leftovers would pass for this one's results.
@@ -54,7 +55,8 @@ internal sealed partial class ResultFiles : IDisposable
             ? balance.Name
             : $"{balance.Name}.{balances[..(i + 1)].Count(other => other.Name == balance.Name)}");
         IEnumerable<string> variables = simulation.Law.Variables.Select(variable => variable.Name!);
-        history = new CsvWriter(PathOf("history.csv"), ["t", .. variables, .. totals, .. Residual.Select(_ => "residual")]);
+        history = new CsvWriter(PathOf("history.csv"),
+            ["t", .. variables, .. totals, .. followers.SelectMany(follower => follower.Columns), .. Residual.Select(_ => "residual")]);
         if (gauges.Probes.Count > 0)
             probes = new CsvWriter(
                 PathOf("probes.csv"),
@@ -76,7 +78,8 @@ internal sealed partial class ResultFiles : IDisposable
         writtenSteps.History = simulation.Steps;
         simulation.Ledger.Record();
         Measurement now = simulation.Ledger.Last;
-        history.WriteRow([Clock, .. now.Integrals, .. now.Balances.Select(balance => balance.Total), .. Residual]);
+        history.WriteRow([Clock, .. now.Integrals, .. now.Balances.Select(balance => balance.Total),
+            .. followers.SelectMany(follower => follower.Row()), .. Residual]);
         history.Flush();
         probes?.Flush();
     }
@@ -98,6 +101,7 @@ internal sealed partial class ResultFiles : IDisposable
         simulation.WriteVtu(PathOf(name));
         snapshots.Add((Clock, name));
         PvdFile.Write(PathOf("solution.pvd"), snapshots);
+        followers.ForEach(follower => follower.AtSnapshot());
     }
 
     public void WriteLines()

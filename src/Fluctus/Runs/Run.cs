@@ -40,6 +40,9 @@ internal sealed class Run
 
     public Simulation Simulation { get; }
 
+    /// <summary>Add to them before <see cref="Execute"/>.</summary>
+    public List<Follower> Followers { get; } = [];
+
     public string? Title { get; init; }
 
     public double SetupSeconds { get; init; }
@@ -53,10 +56,11 @@ internal sealed class Run
     public Summary Execute(string folder, Action? afterStep = null, CancellationToken interruption = default)
     {
         Stopwatch total = Stopwatch.StartNew();
-        using var files = new ResultFiles(Simulation, gauges, folder);
+        using var files = new ResultFiles(Simulation, gauges, Followers, folder);
         (RunStatus status, string? reason) = (plan.Tolerance is null ? RunStatus.Finished : RunStatus.Converged, null);
         try
         {
+            Followers.ForEach(follower => follower.AtState());
             WriteState(files, plan.Snapshots > 0);
             while (!IsDone && Simulation.Steps < plan.MaxSteps && !interruption.IsCancellationRequested)
             {
@@ -81,6 +85,7 @@ internal sealed class Run
         var summary = new Summary(status, reason, Simulation) { Title = Title };
         summary = summary with { Seconds = (SetupSeconds, solving.Elapsed.TotalSeconds, (total.Elapsed - solving.Elapsed).TotalSeconds) };
         summary.Write(files.PathOf("summary.json"));
+        Followers.ForEach(follower => follower.Finish(summary, folder));
         return summary;
     }
 
@@ -97,6 +102,7 @@ internal sealed class Run
         solving.Start();
         Simulation.Step(Math.Min(snapshots.Next, probes.Next), plan.End);
         solving.Stop();
+        Followers.ForEach(follower => follower.AtState());
         if (probes.IsDue(Simulation.Time) || plan.ProbeInterval is null)
             files.WriteProbes();
         bool isSnapshot = snapshots.IsDue(Simulation.Time);
@@ -111,6 +117,7 @@ internal sealed class Run
         solving.Start();
         solver.Step();
         solving.Stop();
+        Followers.ForEach(follower => follower.AtState());
         WriteState(files, withSnapshot: false);
     }
 

@@ -58,7 +58,7 @@ internal sealed record SamplePoint(int Cell, double[] Reference, double[] Basis,
     {
         Cell cell = space.Topology.Cells[holder.Cell];
         double[] nearby = [.. position.Zip(cell.Centre(), (x, centre) => x + BatchGeometry.NearbyFraction * (centre - x))];
-        return new(holder.Cell, holder.Reference, space.SeatOf(holder.Cell).Batch.Block.Basis.At(holder.Reference),
+        return new(holder.Cell, holder.Reference, space.Blocks.First(block => block.Shape == cell.Shape).Basis.At(holder.Reference),
             [.. position, .. nearby, cell.Label]);
     }
 }
@@ -73,5 +73,17 @@ internal sealed class PointSampler(Expr[] symbols, int dimension, IReadOnlyList<
         double[] inputs = [.. new double[symbols.Length], .. point.Place, solution.Time];
         solution.Evaluate(point, inputs);
         return interpreter.Evaluate(inputs);
+    }
+
+    /// <summary>The formulas at each point in turn, whichever ranks own the points. It is collective, and all ranks get them.</summary>
+    public double[] Gather(Solution solution, IReadOnlyList<SamplePoint> points)
+    {
+        (Space space, int width) = (solution.Space, formulas.Count);
+        int[] own = [.. Enumerable.Range(0, points.Count).Where(index => space.Owns(points[index].Cell))];
+        double[] found = space.World.Gather<double>([.. own.SelectMany(index => Evaluate(solution, points[index]))], toAll: true);
+        double[] values = new double[points.Count * width];
+        foreach ((int place, int index) in space.World.Gather<int>(own, toAll: true).Index())
+            found.AsSpan(place * width, width).CopyTo(values.AsSpan(index * width));
+        return values;
     }
 }
