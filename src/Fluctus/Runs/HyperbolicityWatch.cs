@@ -19,7 +19,7 @@ internal sealed class HyperbolicityWatch(BalanceLaw law, Space space)
 
     private readonly Tensor[] directions = [.. Directions(law.Dimension)];
     private Sampler? matrices;
-    private int looks;
+    private long looks;
 
     /// <summary>A conservation law that has a convex entropy is symmetric, and so always hyperbolic.</summary>
     public bool IsWatching { get; private set; } =
@@ -33,22 +33,23 @@ internal sealed class HyperbolicityWatch(BalanceLaw law, Space space)
         int n = law.Count;
         Tensor Along(Tensor normal) => law.DivideByWeight(law.NormalMatrix).Substitute(law.Normal, normal);
         matrices ??= new Sampler(space, solution.Symbols, [.. directions.SelectMany(Along)], space.Centre);
-        int stride = 1 + (int)((long)space.Mesh.ElementCount * directions.Length * n * n / EntriesPerLook), turn = looks++ % stride;
+        int stride = 1 + (int)((long)space.Mesh.ElementCount * directions.Length * n * n / EntriesPerLook), turn = (int)(looks++ % stride);
         var worst = new (double Skew, int Cell, Complex Speed)[space.ChunkCount];
         matrices.Visit(solution, (batch, _, entries) =>
         {
-            for (int lane = 0; lane < batch.Live && batch.Number % stride == turn; lane++)
+            for (int lane = 0; lane < batch.Live; lane++)
             {
-                for (int first = 0; first < directions.Length * n * n; first += n * n)
+                for (int first = 0; batch.Cells[lane] % stride == turn && first < directions.Length * n * n; first += n * n)
                 {
                     (double skew, Complex speed) = MostComplex(new Matrix(n, n, (i, j) => entries[0, first + i * n + j, lane]));
-                    if (skew > worst[batch.Chunk].Skew)
+                    if (Rank((skew, batch.Cells[lane], speed)).CompareTo(Rank(worst[batch.Chunk])) > 0)
                         worst[batch.Chunk] = (skew, batch.Cells[lane], speed);
                 }
             }
         });
 
-        (double largest, int cell, Complex pair) = worst.MaxBy(found => found.Skew);
+        (double largest, int cell, Complex pair) =
+            space.World.Gather([worst.DefaultIfEmpty().MaxBy(Rank)], toAll: true).MaxBy(Rank);
         IsWatching = largest <= HarmlessSkew && !law.IsLinear;
         return largest <= HarmlessSkew ? null
             : $"The system is not hyperbolic at t = {Wording.Number(solution.Time)}, "
@@ -56,6 +57,12 @@ internal sealed class HyperbolicityWatch(BalanceLaw law, Space space)
                 + $"it has the speeds {Wording.Number(pair.Real)} ± {Wording.Number(pair.Imaginary)}i. "
                 + "Short waves grow there, and finer meshes will not converge.";
     }
+
+    public void Keep(Archive archive) =>
+        (looks, IsWatching) = (archive.Kept("watch/looks", looks), archive.Kept("watch/hyperbolicity", IsWatching));
+
+    /// <summary>Of equal finds the first element's counts, however the elements are shared out.</summary>
+    private static (double, int) Rank((double Skew, int Cell, Complex Speed) found) => (found.Skew, -found.Cell);
 
     /// <summary>The axes, and the diagonals between each two of them.</summary>
     private static IEnumerable<Tensor> Directions(int dimension) =>

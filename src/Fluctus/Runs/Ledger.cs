@@ -21,7 +21,7 @@ internal sealed class Ledger
             group => group.Key, group => (group.Min(balance => balance.Production), group.Max(balance => balance.Production)));
     }
 
-    public Measurement First { get; }
+    public Measurement First { get; private set; }
 
     public Measurement Last { get; private set; }
 
@@ -46,6 +46,19 @@ internal sealed class Ledger
         (Last, LastTime, recordedStep) = (now, stepper.Time, steps());
     }
 
+    public void Keep(Archive archive)
+    {
+        (First, Last) = (Kept(archive, "ledger/first", First), Kept(archive, "ledger/last", Last));
+        (LastTime, recordedStep) = (archive.Kept("ledger/last/time", LastTime), archive.Kept("ledger/last/step", recordedStep));
+        archive.Keep("ledger/carried", carried.AsSpan());
+        foreach (string name in Production.Keys.ToArray())
+        {
+            double[] extremes = [Production[name].Min, Production[name].Max];
+            archive.Keep($"ledger/production/{Archive.Escape(name)}", extremes.AsSpan());
+            Production[name] = (extremes[0], extremes[1]);
+        }
+    }
+
     /// <summary>At the last record.</summary>
     public Dictionary<string, double> ConservationErrors() => Relative(
         row => Last.Integrals[row] - First.Integrals[row] - stepper.Gains[row],
@@ -54,6 +67,21 @@ internal sealed class Ledger
     /// <summary>A steady state's net inflows, over its fluxes or, where little flows, its contents per crossing of the mesh.</summary>
     public Dictionary<string, double> Imbalances(double[] inflows, int stepsAcross) => Relative(
         row => inflows[row], row => Math.Max(Last.AbsoluteFluxes[row], Contents(row) / (stepsAcross * stepper.StableStep)));
+
+    private static Measurement Kept(Archive archive, string name, Measurement measured)
+    {
+        double[] totals = Copy("totals", measured.Balances.Select(balance => balance.Total));
+        return new(Copy("integrals", measured.Integrals), Copy("absolute_integrals", measured.AbsoluteIntegrals),
+            Copy("absolute_fluxes", measured.AbsoluteFluxes),
+            [.. measured.Balances.Select((balance, i) => balance with { Total = totals[i] })]);
+
+        double[] Copy(string part, IEnumerable<double> values)
+        {
+            double[] copy = [.. values];
+            archive.Keep($"{name}/{part}", copy.AsSpan());
+            return copy;
+        }
+    }
 
     private double Contents(int row) => Math.Max(First.AbsoluteIntegrals[row], Last.AbsoluteIntegrals[row]);
 

@@ -196,6 +196,19 @@ public sealed class Simulation : IDisposable
         return Steady;
     }
 
+    internal void Keep(Archive archive)
+    {
+        Stepper.Keep(archive);
+        Steady?.Keep(archive);
+        Ledger.Keep(archive);
+        watch.Keep(archive);
+        lastLook = archive.Kept("watch/last_look", lastLook);
+        promisesEntropy &= archive.Kept("watch/promises_entropy", promisesEntropy);
+        string[] kept = [.. warnings];
+        archive.Keep("warnings", ref kept);
+        warnings.AddRange([.. kept.Except(warnings)]);
+    }
+
     internal void Warn(string warning) => warnings.Add(warning);
 
     /// <summary>The root mean square, inside the elements, of the divergence of each vector that should have none.</summary>

@@ -13,7 +13,8 @@ internal abstract class Archive(Space space)
 
     protected Space Space => space;
 
-    public static string Escape(string text) => Uri.EscapeDataString(text).Replace(".", "%2E", StringComparison.Ordinal);
+    public static string Escape(string text) =>
+        string.Concat(text.Select(letter => letter is '%' or '/' or '.' or < ' ' ? $"%{(int)letter:X2}" : $"{letter}"));
 
     /// <summary>Any number of bytes, ints, longs, floats or doubles. The root's are saved, and every rank gets them back.</summary>
     public abstract bool Keep<T>(string name, ref T[] values)
@@ -22,7 +23,10 @@ internal abstract class Archive(Space space)
     /// <summary>As the above, for text.</summary>
     public abstract bool Keep(string name, ref string[] texts);
 
-    /// <summary>Values of each element that this rank owns, by its index in the mesh. Elements of one shape have equally many.</summary>
+    /// <summary>
+    /// Values of each element, stored by its index in the mesh. <paramref name="copyLane"/> fills or reads those of one lane. To save,
+    /// it is called once all parts have been listed; to restore, at once, and for the lanes that repeat an element too.
+    /// </summary>
     public abstract bool KeepElements(string name, Func<Block, int> count, Action<Batch, int, Span<double>> copyLane);
 
     public bool Keep<T>(string name, ref T value)
@@ -47,6 +51,8 @@ internal abstract class Archive(Space space)
         return value;
     }
 
+    public bool Kept(string name, bool flag) => Kept(name, flag ? 1L : 0) != 0;
+
     /// <summary>A buffer that holds one batch after another, each with as many <paramref name="points"/> as its block says.</summary>
     public bool KeepElements(string name, RowBuffer buffer, Func<Block, int> points)
     {
@@ -58,15 +64,14 @@ internal abstract class Archive(Space space)
 
     /// <summary>The first <paramref name="count"/> rows of what each batch has.</summary>
     public bool KeepElements(string name, Func<Batch, Rows> rowsOf, Func<Block, int> count) =>
-        KeepElements(name, count, (batch, lane, values) =>
-        {
-            Span<double> rows = rowsOf(batch).Span(values.Length);
-            for (int row = 0; row < values.Length; row++)
-            {
-                if (IsRestoring)
-                    rows[row * Lanes.Count + lane] = values[row];
-                else
-                    values[row] = rows[row * Lanes.Count + lane];
-            }
-        });
+        KeepElements(name, count, (batch, lane, values) => CopyLane(rowsOf(batch), lane, values));
+
+    /// <summary>To a lane's rows or from them, as the archive goes.</summary>
+    public void CopyLane(Rows rows, int lane, Span<double> values)
+    {
+        for (int row = 0; row < values.Length; row++)
+            Copy(ref rows[0, row, lane], ref values[row]);
+    }
+
+    public void Copy(ref double live, ref double stored) => live = stored = IsRestoring ? stored : live;
 }

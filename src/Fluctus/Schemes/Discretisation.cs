@@ -1,4 +1,5 @@
 using Fluctus.Kernels;
+using Fluctus.Symbolics;
 
 namespace Fluctus.Schemes;
 
@@ -153,6 +154,28 @@ internal abstract class Discretisation(Model model, Space space)
 
     /// <summary>The steady equations, with the fields of <paramref name="state"/>. Using them may change what is loaded.</summary>
     public abstract ISteadyProblem AsSteadyProblem(RowBuffer state);
+
+    /// <summary>Saves or restores the loaded state, and all that the next step remembers of earlier ones.</summary>
+    public abstract void Keep(Archive archive, RowBuffer state, double time);
+
+    /// <summary>From the coefficients that it keeps of an element to the values at its equispaced nodes.</summary>
+    public abstract Matrix ToNodes(Block block);
+
+    /// <summary><paramref name="placesOf"/> gives a lane's nodes, each as its point in the state times the lanes, plus its lane.</summary>
+    protected void KeepState(Archive archive, RowBuffer state, Func<Batch, int, int[]> placesOf)
+    {
+        IEnumerable<string> names = model.Law.Variables.Select(variable => $"variables/{Archive.Escape(variable.Name!)}")
+            .Concat(model.Law.Fields.Select(field => $"fields/{(field.Op == Op.Field ? Archive.Escape(field.Name!) : $"#{field.Hash:x}")}"));
+        foreach ((int component, string name) in names.Index())
+        {
+            archive.KeepElements(name, block => block.Nodes, (batch, lane, values) =>
+            {
+                int[] places = placesOf(batch, lane);
+                for (int node = 0; node < places.Length; node++)
+                    archive.Copy(ref state.Rows[places[node] / Lanes.Count, component, places[node] % Lanes.Count], ref values[node]);
+            });
+        }
+    }
 
     /// <summary>A batch's part of <see cref="EntropyAlong"/>.</summary>
     protected abstract void AddEntropyChange(Batch batch, Rows gamma, (RowBuffer Start, RowBuffer End) line, Rows totals);

@@ -122,6 +122,19 @@ internal sealed class Stepper
         return scheme.Measure(job);
     }
 
+    public void Keep(Archive archive)
+    {
+        (Time, timeRoundOff) = (archive.Kept("clock/time", Time), archive.Kept("clock/round_off", timeRoundOff));
+        (Steps, Evaluations) = (archive.Kept("clock/steps", Steps), archive.Kept("clock/evaluations", Evaluations));
+
+        // The run may go on with another integrator.
+        StableStep = archive.Kept("clock/stable_step", StableStep) * (reach / archive.Kept("clock/reach", reach));
+        archive.Keep("ledger/gains", Gains.AsSpan());
+        scheme.Keep(archive, State, Time);
+        if (archive.IsRestoring)
+            State.Values.CopyTo(next.Values);
+    }
+
     private static InputException Refusal(string key, string cause, string remedy) => new(cause, remedy) { Key = $"time.{key}" };
 
     private static RungeKutta Choose(Discretisation scheme, TimeStepping settings)

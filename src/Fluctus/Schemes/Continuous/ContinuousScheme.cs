@@ -172,6 +172,11 @@ internal sealed class ContinuousScheme : Discretisation
         return new(loads, inflows, [new(Matrix.Identity(space.Count), space.Basis.ToModes)]);
     }
 
+    public override void Keep(Archive archive, RowBuffer state, double time) =>
+        KeepState(archive, state, (batch, lane) => space.Nodes.NodesOf(batch.Cells[lane]));
+
+    public override Matrix ToNodes(Block block) => space.Basis.ToValues;
+
     protected override void AddEntropyChange(Batch batch, Rows gamma, (RowBuffer Start, RowBuffer End) line, Rows totals)
     {
         using Scratch scratch = Scratch.Open();

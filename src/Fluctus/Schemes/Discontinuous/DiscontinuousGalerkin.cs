@@ -161,6 +161,19 @@ internal sealed class DiscontinuousGalerkin : Discretisation
             residual.Faces.Layouts[block.Index].Faces.ElementAtOrDefault(face) ?? residual.Rules[block.Index].Points;
     }
 
+    public override void Keep(Archive archive, RowBuffer state, double time)
+    {
+        KeepState(archive, state, (batch, lane) =>
+            [.. Enumerable.Range(batch.FirstNode, batch.Block.Nodes).Select(point => point * Lanes.Count + lane)]);
+        if (archive.IsRestoring)
+            Space.ForEachBatch(batch => residual.Trace(batch, batch.Of(state), traces));
+        if (limiter?.Keep(archive, traces) == false)
+            Load(state, time, isWary: true);
+    }
+
+    public override Matrix ToNodes(Block block) =>
+        Matrix.Kronecker(block.Basis.Evaluation(PointSet.Equispaced(block.Shape, Math.Max(Space.Degree, 1))));
+
     protected override void AddEntropyChange(Batch batch, Rows gamma, (RowBuffer Start, RowBuffer End) line, Rows totals) =>
         instruments.AddEntropyChange(batch, residual.RuleOf(batch), gamma, (batch.Of(line.Start), batch.Of(line.End)), totals);
 

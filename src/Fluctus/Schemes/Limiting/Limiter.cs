@@ -218,6 +218,25 @@ internal sealed class Limiter
         blendShown.Run(layout.Count, alpha, behind, shown);
     }
 
+    /// <summary>False if the checkpoint was made without a limiter.</summary>
+    public bool Keep(Archive archive, RowBuffer traces)
+    {
+        IsWary = archive.Kept("limiter/wary", IsWary);
+        archive.KeepElements("limiter/alert", alert, _ => 1);
+        if (!archive.KeepElements("limiter/alpha", current.Alpha, _ => 1))
+            return false;
+
+        // An element that is not limited shows the means of its traces.
+        FaceSet subfaces = Subcells.Subfaces;
+        foreach (Batch batch in dg.Space.Batches.Where(batch => archive.IsRestoring && AlphaOf(batch).AnyNonZero()))
+            Subcells[batch].TraceMeans.Apply(dg.Faces.Own(batch, traces), subfaces.Own(batch, current.Shown));
+        return archive.KeepElements("limiter/subfaces", block => subfaces.Layouts[block.Index].Count * width, (batch, lane, values) =>
+        {
+            if (AlphaOf(batch)[0, 0, lane] > 0)
+                archive.CopyLane(subfaces.Own(batch, current.Shown), lane, values);
+        });
+    }
+
     /// <summary>
     /// Subcells need dissipation. A solver that resolves contacts has none along a shock, which then buckles (the carbuncle).
     /// </summary>

@@ -21,7 +21,7 @@ internal sealed class Iterate(ISteadyProblem problem)
 
     public double ResidualL1 => Residual.Sum(Math.Abs);
 
-    public long Evaluations { get; private set; }
+    public long Evaluations { get; set; }
 
     public bool SkipsLimiter { get; private set; }
 

@@ -1,3 +1,5 @@
+using Fluctus.Schemes;
+
 namespace Fluctus.Stepping.Steady;
 
 /// <summary>Relates a residual to the size of its terms, and guards against the two ways in which that ratio misleads.</summary>
@@ -18,4 +20,7 @@ internal sealed class ResidualGauge
         floor ??= 1e-6 * terms;
         return residual == 0 ? 0 : residual / Math.Max(size, floor.Value);
     }
+
+    public void Keep(Archive archive) => (lowest, size, floor) =
+        (archive.Kept("steady/lowest", lowest), archive.Kept("steady/terms", size), archive.Kept("steady/floor", floor!.Value));
 }

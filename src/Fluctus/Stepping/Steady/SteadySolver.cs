@@ -101,6 +101,23 @@ internal sealed class SteadySolver
         return [.. Enumerable.Range(0, rows).Select(scheme.Gain)];
     }
 
+    /// <summary>It goes on from the restored state with a new Jacobian and short steps, so not to the same bits.</summary>
+    public void Keep(Archive archive)
+    {
+        (Steps, Residual) = (archive.Kept("steady/steps", Steps), archive.Kept("steady/residual", Residual));
+        iterate.Evaluations = archive.Kept("steady/evaluations", Evaluations);
+        bool skipsLimiter = archive.Kept("steady/skips_limiter", iterate.SkipsLimiter) && problem.HasLimiter && IsImplicit;
+        gauge.Keep(archive);
+        if (!archive.IsRestoring)
+            return;
+        problem.Pack(state, best);
+        (bestResidual, milestone) = (Residual, Residual);
+        if (!skipsLimiter || !iterate.Reset(best, skipsLimiter: true))
+            iterate.Reset(best, skipsLimiter: false);
+        iterate.Survey();
+        Publish(best);
+    }
+
     private bool TryImplicitStep()
     {
         // A shock on its way to its place lowers no residual, so idle steps may cost as much as a crossing would by marching.
