@@ -14,6 +14,7 @@ internal sealed class CommandLine(Terminal terminal)
     private readonly Argument<string> casePath = new("CASE") { Description = "A case file." };
     private readonly Argument<string> meshPath = new("FILE") { Description = "A Gmsh file." };
     private readonly Argument<string?> system = new("NAME") { Description = "A built-in system.", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string?> example = new("EXAMPLE") { Description = "Such as shock-tube.", Arity = ArgumentArity.ZeroOrOne };
     private readonly Option<string> folder = Valued<string>("--out", "DIR", "The folder for results; by default out/<the case's name>.");
     private readonly Option<string[]> settings = Valued<string[]>("--set", "KEY=VALUE", "Replaces a value, as in scheme.degree=4.");
     private readonly Option<int?> threads = Count("--threads", MostThreads, "By default one for each core.");
@@ -97,6 +98,8 @@ internal sealed class CommandLine(Terminal terminal)
     {
         new HelpOption(),
         new VersionOption(),
+        Does(new("new", "Lists the examples, or writes one into the current folder.") { example },
+            given => NewCommand.Execute(given.GetValue(example), terminal)),
         Does(new("run", "Solves a case.") { casePath, folder, settings, threads, resume, overwrite }, Run),
         Does(new("check", "Reads a case, solves nothing, and prints what it understood.") { casePath, settings },
             given => CheckCommand.Execute(Read(given), terminal)),
@@ -106,6 +109,7 @@ internal sealed class CommandLine(Terminal terminal)
             given => MeshCommand.Execute(given.GetRequiredValue(meshPath), given.GetValue(json), terminal)),
         Does(new("systems", "Lists the built-in systems, or prints one.") { system },
             given => SystemsCommand.Execute(given.GetValue(system), terminal)),
+        Does(new("schema", "Prints the JSON Schema of case files, for editors."), _ => SchemaCommand.Execute(terminal)),
     };
 
     private ExitCode Run(ParseResult given) => given.GetValue(resume)
