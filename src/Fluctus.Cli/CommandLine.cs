@@ -27,20 +27,29 @@ internal sealed class CommandLine(Terminal terminal)
     {
         ParseResult parsed = new CommandLine(terminal).Define()
             .Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        (ExitCode code, (int, string)? failure, bool wasCancelled) = (ExitCode.Done, null, false);
         try
         {
             if (parsed.Errors.Count > 0)
                 throw Misuse(parsed);
-            return (ExitCode)parsed.Invoke(
-                new() { Output = terminal.Output, Error = terminal.Messages, EnableDefaultExceptionHandler = false });
+            if (terminal.World.IsRoot || parsed.CommandResult.Command.Name is "run" or "converge" or "check")
+                code = (ExitCode)parsed.Invoke(
+                    new() { Output = terminal.Output, Error = terminal.Messages, EnableDefaultExceptionHandler = false });
+        }
+        catch (OperationCanceledException) when (terminal.World.Size > 1)
+        {
+            wasCancelled = true;
         }
         catch (Exception error)
         {
-            terminal.Messages.WriteLine("error: " + Explain(error));
-            if (Environment.GetEnvironmentVariable("FLUCTUS_DEBUG") is not null)
-                terminal.Messages.WriteLine(error);
-            return error is InputException ? ExitCode.BadInput : ExitCode.Other;
+            string details = Environment.GetEnvironmentVariable("FLUCTUS_DEBUG") is null ? "" : $"\n{error}";
+            failure = ((int)(error is InputException ? ExitCode.BadInput : ExitCode.Other), $"error: {Explain(error)}{details}");
         }
+
+        if (terminal.World.Conclude(failure, wasCancelled) is not var (worst, message))
+            return code;
+        terminal.Messages.WriteLine(message);
+        return (ExitCode)worst;
     }
 
     private static string Explain(Exception error) => error switch
@@ -116,7 +125,12 @@ internal sealed class CommandLine(Terminal terminal)
         ? throw new InputException("'--resume' is not available: this version has no checkpoints.", "Run the case from its start.")
         : RunCommand.Execute(Read(given), Folder(given), given.GetValue(threads), terminal);
 
-    private CaseFile Read(ParseResult given) => CaseFile.Read(given.GetRequiredValue(casePath), given.GetValue(settings) ?? []);
+    private CaseFile Read(ParseResult given)
+    {
+        CaseFile file = CaseFile.Read(given.GetRequiredValue(casePath), given.GetValue(settings) ?? []);
+        file.World = terminal.World;
+        return file;
+    }
 
     private string Folder(ParseResult given)
     {

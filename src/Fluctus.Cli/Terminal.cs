@@ -21,6 +21,9 @@ internal sealed record Terminal(
 {
     private readonly HashSet<string> shown = [];
 
+    /// <summary>The ranks that run the command together. Only the root's writers lead anywhere.</summary>
+    public Parallel.Communicator World { get; init; } = Parallel.Communicator.Alone;
+
     /// <summary>Shows each warning once.</summary>
     public void ShowWarnings(Simulation simulation)
     {

@@ -77,6 +77,9 @@ public sealed class CaseFile
 
     internal RunPlan Plan { get; }
 
+    /// <summary>The ranks that share its runs.</summary>
+    internal Parallel.Communicator World { get; set; } = Parallel.Communicator.Alone;
+
     internal string Path => root.Origin.File;
 
     private Setting Definitions => root.Table("define");
@@ -161,7 +164,7 @@ public sealed class CaseFile
 
     private Simulation Start(Problem problem, TimeStepping stepping, int? threads)
     {
-        Simulation simulation = root.Blame(() => new Simulation(problem, Scheme, stepping, threads));
+        Simulation simulation = root.Blame(() => new Simulation(problem, Scheme, stepping, threads, World));
         warnings.ForEach(simulation.Warn);
         return simulation;
     }

@@ -65,6 +65,10 @@ internal sealed class Topology
 
     public ref Link this[int cell, int face] => ref links[cell * facesPerCell + face];
 
+    /// <summary>The cells across a cell's inner faces, once for each face.</summary>
+    public IEnumerable<int> Neighbours(int cell) =>
+        Cells[cell].Shape.Faces.Select((_, face) => this[cell, face].Cell).Where(other => other >= 0);
+
     public IEnumerable<(int Cell, int Face)> BoundaryFaces()
     {
         for (int cell = 0; cell < Cells.Length; cell++)

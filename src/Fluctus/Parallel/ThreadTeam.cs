@@ -28,12 +28,12 @@ internal sealed class ThreadTeam : IDisposable
     public int Size { get; }
 
     /// <summary>If several pieces throw, the lowest one's exception is passed on, whatever the number of threads.</summary>
-    public void Run(int pieces, Action<int> piece)
+    public void Run(int pieces, Action<int> piece, int first = 0)
     {
         if (Size == 1 || pieces <= 1 || isDisposed)
         {
             for (int i = 0; i < pieces; i++)
-                piece(i);
+                piece(first + i);
             return;
         }
 
@@ -42,13 +42,15 @@ internal sealed class ThreadTeam : IDisposable
         (work, failure) = (piece, null);
         Volatile.Write(ref unfinished, pieces);
         for (int member = 0; member < Size; member++)
-            Volatile.Write(ref ranges[member * Spacing], ((long)pieces * (member + 1) / Size << 32) | (long)pieces * member / Size);
+            Volatile.Write(ref ranges[member * Spacing], (StartOf(member + 1) << 32) | StartOf(member));
         Signal();
 
         Work(0);
         for (var wait = default(SpinWait); Volatile.Read(ref unfinished) > 0;)
             wait.SpinOnce(sleep1Threshold: -1);
         failure?.Error.Throw();
+
+        long StartOf(int member) => first + (long)pieces * member / Size;
     }
 
     public void Dispose()

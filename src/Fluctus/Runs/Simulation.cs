@@ -30,15 +30,21 @@ public sealed class Simulation : IDisposable
     /// <param name="threads">By default one for each core. The number changes no bit of the result.</param>
     /// <exception cref="InputException">The problem or the settings cannot be used.</exception>
     public Simulation(Problem problem, Scheme? scheme = null, TimeStepping? time = null, int? threads = null)
+        : this(problem, scheme, time, threads, Communicator.Alone)
+    {
+    }
+
+    internal Simulation(Problem problem, Scheme? scheme, TimeStepping? time, int? threads, Communicator world)
     {
         if (threads is < 1 or > 4096)
             throw new InputException($"{threads} threads cannot be used.", "Choose 1 or more, up to the number of cores.");
-        (scheme, time, team) = (scheme ?? new(), time ?? new(), new ThreadTeam(threads ?? Environment.ProcessorCount));
+        (scheme, time) = (scheme ?? new(), time ?? new());
+        team = new ThreadTeam(threads ?? Math.Max(1, Environment.ProcessorCount / world.RanksOnTheseCores));
         promisesEntropy = scheme.Entropy == EntropyMode.Conservative;
         corners = [.. problem.Corners.Order()];
         try
         {
-            Discretisation = SchemeFactory.Create(problem, scheme, time.Relaxation, team, warnings);
+            Discretisation = SchemeFactory.Create(problem, scheme, time.Relaxation, team, world, warnings);
             Stepper = new Stepper(Discretisation, time);
             Ledger = new Ledger(Law, Stepper, () => Steps);
             Quantities = new Quantities(Discretisation.Model, Solution.Overlay);

@@ -117,6 +117,9 @@ internal abstract class Discretisation(Model model, Space space)
 
     public abstract RowBuffer InitialState();
 
+    /// <summary>For each point and lane of a state, a number that names its node on any number of ranks.</summary>
+    public abstract long[] NodeKeys();
+
     /// <summary>Makes a state the one that the next stage starts from. <paramref name="isWary"/> asks for every safeguard.</summary>
     public abstract void Load(RowBuffer state, double time, bool isWary = false);
 

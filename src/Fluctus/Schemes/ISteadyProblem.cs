@@ -2,14 +2,16 @@ using Fluctus.Kernels;
 
 namespace Fluctus.Schemes;
 
-/// <summary>A scheme as a steady solver sees it: equations <c>R(x) = 0</c> on a plain vector, whose variables run fastest.</summary>
+/// <summary>
+/// A scheme as a steady solver sees it: equations <c>R(x) = 0</c> on a plain vector, whose variables run fastest.
+/// Each rank has its own part of the vector, and the methods are collective.
+/// </summary>
 internal interface ISteadyProblem
 {
     /// <summary>Where each block of unknowns starts, and the total. A block is an element of DG, or a shared node.</summary>
     int[] BlockStarts { get; }
 
-    /// <summary>For each block, the blocks that its residual depends on, itself included.</summary>
-    int[][] Couplings { get; }
+    Stencil Stencil { get; }
 
     /// <summary>What to change in the scheme if the residual stalls, in a sentence or two.</summary>
     string Remedy => "Raise 'jump' or 'streamline', or set entropy = \"off\": at a shock the correction can keep a state from settling.";

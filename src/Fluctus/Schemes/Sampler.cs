@@ -70,8 +70,10 @@ internal sealed class Sampler
                 chunks[batch.Chunk][formula] = (sum, min, max);
             }
         });
-        return [.. Enumerable.Range(0, width)
-            .Select(f => chunks.Aggregate(none, (a, b) => (a.Sum + b[f].Sum, Math.Min(a.Min, b[f].Min), Math.Max(a.Max, b[f].Max))))];
+        return Combined(space.World.Gather(Combined(chunks), toAll: true).Chunk(Math.Max(width, 1)));
+
+        (double, double, double)[] Combined(IEnumerable<(double Sum, double Min, double Max)[]> parts) => [.. Enumerable.Range(0, width)
+            .Select(f => parts.Aggregate(none, (a, b) => (a.Sum + b[f].Sum, Math.Min(a.Min, b[f].Min), Math.Max(a.Max, b[f].Max))))];
     }
 
     /// <summary>The first formula that fails somewhere, at its worst point.</summary>
@@ -80,7 +82,7 @@ internal sealed class Sampler
     public Violation? FindViolation(Solution solution, IReadOnlyList<(string Name, bool IsPositive)> demands)
     {
         bool[] mustBePositive = [.. demands.Select(demand => demand.IsPositive)];
-        var worst = new (int Formula, double Value, int Cell, double[] Reference)?[space.ChunkCount];
+        var worst = new (int Formula, double Value, int Cell, int Point)?[space.ChunkCount];
         Visit(solution, (batch, own, values) =>
         {
             for (int point = 0; point < own.Count; point++)
@@ -92,16 +94,17 @@ internal sealed class Sampler
                         double value = values[point, formula, lane];
                         bool fails = !double.IsFinite(value) || (mustBePositive[formula] && value <= 0);
                         if (fails && (worst[batch.Chunk] is not { } known || (formula, value).CompareTo((known.Formula, known.Value)) < 0))
-                            worst[batch.Chunk] = (formula, value, batch.Cells[lane], own.Points[point]);
+                            worst[batch.Chunk] = (formula, value, batch.Cells[lane], point);
                     }
                 }
             }
         });
-        if (worst.Where(found => found is not null)
-            .MinBy(found => (found!.Value.Formula, found.Value.Value)) is not var (which, worstValue, index, reference))
+        var found = space.World.Gather([.. worst.OfType<(int, double, int, int)>().Order().Take(1)], toAll: true);
+        if (found.Length == 0)
             return null;
+        (int which, double worstValue, int index, int at) = found.Min();
         Cell cell = space.Topology.Cells[index];
-        return new Violation(demands[which].Name, worstValue, cell.Position(reference), cell.Number);
+        return new Violation(demands[which].Name, worstValue, cell.Position(points[space.BlockOf(cell).Index].Points[at]), cell.Number);
     }
 
     private (Rows State, Rows Slopes) Interpolate(Solution solution, Batch batch, Scratch scratch)

@@ -10,7 +10,8 @@ namespace Fluctus.Schemes;
 /// <summary>Checks a problem against a scheme's settings, and builds the scheme.</summary>
 internal static class SchemeFactory
 {
-    public static Discretisation Create(Problem problem, Scheme scheme, bool relaxes, ThreadTeam team, List<string> warnings)
+    public static Discretisation Create(
+        Problem problem, Scheme scheme, bool relaxes, ThreadTeam team, Communicator world, List<string> warnings)
     {
         bool isDg = scheme.Method == SchemeMethod.Dg;
         if (isDg)
@@ -19,7 +20,7 @@ internal static class SchemeFactory
             ContinuousSettings.Check(scheme, problem.Mesh.Topology);
         (int degree, bool isLobatto) = isDg ? DgSettings.Nodes(scheme, problem.Mesh.Topology) : (scheme.DegreeInForce, false);
         RefuseTooLarge(problem, degree);
-        var space = new Space(problem.Mesh, degree, team, isLobatto);
+        var space = new Space(problem.Mesh, degree, team, isLobatto, world);
         var model = new Model(problem, formula =>
             new Sampler(space, [], [formula], block => PointSet.OfDegree(block.Shape, 2 * degree + 3))
                 .Summarise(Solution.Empty(space))[0].Max);

@@ -30,6 +30,8 @@ internal sealed record Solution(Space Space, Expr[] Symbols, RowBuffer Coefficie
     /// <summary>The value of each symbol at a point of an element.</summary>
     public void Evaluate(SamplePoint point, Span<double> values)
     {
+        if (Symbols.Length == 0)
+            return;
         using Scratch scratch = Scratch.Open();
         (Batch batch, int lane) = Space.SeatOf(point.Cell);
         Rows coefficients = batch.Of(Coefficients), sums = scratch.Totals(Symbols.Length);

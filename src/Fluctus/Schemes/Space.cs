@@ -55,41 +55,46 @@ internal sealed class Space
 
     private readonly ThreadTeam team;
     private readonly int[] chunkStarts;
-    private readonly (int Batch, int Lane)[] seats;
+    private readonly int borderChunks;
+    private readonly Batch?[] batchOfGroup;
     private readonly ConcurrentDictionary<Shape, PointSet> centres = new();
 
-    public Space(Mesh mesh, int degree, ThreadTeam team, bool isLobatto = false)
+    public Space(Mesh mesh, int degree, ThreadTeam team, bool isLobatto = false, Communicator? world = null)
     {
-        (Mesh, Topology, Degree, IsLobatto, this.team) = (mesh, mesh.Topology, degree, isLobatto, team);
+        (Mesh, Topology, Degree, IsLobatto, this.team, World) = (mesh, mesh.Topology, degree, isLobatto, team, world ?? Communicator.Alone);
         Cell[] cells = Topology.Cells;
-        IGrouping<Shape, int>[] groups = [.. SpaceFillingCurve.Order(cells).GroupBy(cell => cells[cell].Shape)];
-        Blocks = [.. groups.Select((group, index) => new Block(index, Basis.Orthogonal(group.Key, degree, isLobatto)))];
-        NodeCount = groups.Zip(Blocks, (group, block) => (long)group.Count() * block.Nodes).Sum();
+        Blocks = [.. cells.Select(cell => cell.Shape).Distinct().Select((shape, i) => new Block(i, Basis.Orthogonal(shape, degree, isLobatto)))];
+        NodeCount = cells.Sum(cell => (long)BlockOf(cell).Nodes);
+        Seating = new Seating(Topology, World, cell => BlockOf(cell).Nodes);
+        batchOfGroup = new Batch?[Seating.Groups.Length];
 
-        long chunkNodes = Math.Max(NodesPerChunk, NodeCount / MostChunks);
-        var batches = new List<Batch>();
-        var starts = new List<int>();
-        seats = new (int, int)[cells.Length];
-        foreach ((IGrouping<Shape, int> group, Block block) in groups.Zip(Blocks))
+        long chunkNodes = Math.Max(NodesPerChunk, NodeCount / World.Size / MostChunks);
+        (List<Batch> batches, List<int> starts) = ([], []);
+        ILookup<bool, int[]> own = Seating.Groups.Where(group => Owns(group[0])).OrderBy(group => BlockOf(cells[group[0]]).Index)
+            .ToLookup(group => World.Size > 1 && !group.SelectMany(Topology.Neighbours).All(Owns));
+        foreach (bool isOnBorder in (bool[])[true, false])
         {
-            foreach (int[] live in group.Chunk(Lanes.Count))
+            borderChunks = starts.Count;
+            foreach ((int i, int[] live) in own[isOnBorder].Index())
             {
-                if (starts.Count == 0 || (long)(PaddedNodes - batches[starts[^1]].FirstNode) * Lanes.Count >= chunkNodes)
+                if (i == 0 || (long)(PaddedNodes - batches[starts[^1]].FirstNode) * Lanes.Count >= chunkNodes)
                     starts.Add(batches.Count);
-                foreach ((int lane, int cell) in live.Index())
-                    seats[cell] = (batches.Count, lane);
-                int[] filled = [.. live, .. Enumerable.Repeat(live[^1], Lanes.Count - live.Length)];
-                batches.Add(new Batch(
-                    batches.Count, block, filled, live.Length, PaddedNodes, starts.Count - 1, live.All(cell => cells[cell].IsAffine())));
-                PaddedNodes += block.Nodes;
+                int[] filled = live.Length == Lanes.Count ? live : [.. live, .. Enumerable.Repeat(live[^1], Lanes.Count - live.Length)];
+                batches.Add(batchOfGroup[Seating.GroupOf(live[0])] = new Batch(batches.Count, BlockOf(cells[live[0]]),
+                    filled, live.Length, PaddedNodes, starts.Count - 1, live.All(cell => cells[cell].IsAffine())));
+                PaddedNodes += batches[^1].Block.Nodes;
             }
         }
 
         (Batches, chunkStarts) = ([.. batches], [.. starts, batches.Count]);
+        CurvedShapes = [.. Blocks.Where(block => World.Any(batches.Exists(batch => batch.Block == block && !batch.IsAffine)))
+            .Select(block => block.Shape)];
     }
 
     /// <summary>Each rank knows the whole mesh, and has batches only for the elements that it owns.</summary>
-    public Communicator World { get; } = Communicator.Alone;
+    public Communicator World { get; }
+
+    public Seating Seating { get; }
 
     public Mesh Mesh { get; }
 
@@ -106,20 +111,41 @@ internal sealed class Space
 
     public Block[] Blocks { get; }
 
+    /// <summary>Those that have a cell which is not affine.</summary>
+    public Shape[] CurvedShapes { get; }
+
+    /// <summary>This rank's. Those that border on another rank come first.</summary>
     public Batch[] Batches { get; }
 
     public int ChunkCount => chunkStarts.Length - 1;
 
-    /// <summary>The coefficients of one variable.</summary>
+    /// <summary>The coefficients of one variable, on all ranks.</summary>
     public long NodeCount { get; }
 
     /// <summary>The points of a state: the nodes of one lane.</summary>
     public int PaddedNodes { get; }
 
-    public bool Owns(int cell) => seats[cell].Batch >= 0;
+    public bool Owns(int cell) => Seating.OwnerOf(cell) == World.Rank;
 
     /// <summary>For an element that this rank owns.</summary>
-    public (Batch Batch, int Lane) SeatOf(int cell) => (Batches[seats[cell].Batch], seats[cell].Lane);
+    public (Batch Batch, int Lane) SeatOf(int cell) => (batchOfGroup[Seating.GroupOf(cell)]!, Seating.LaneOf(cell));
+
+    public Block BlockOf(Cell cell)
+    {
+        int index = 0;
+        while (Blocks[index].Shape != cell.Shape)
+            index++;
+        return Blocks[index];
+    }
+
+    /// <summary>The faces of other ranks' elements that meet this rank's.</summary>
+    public IEnumerable<Link> FacesAcrossBorder() =>
+        from batch in Batches.Take(chunkStarts[borderChunks])
+        from face in Enumerable.Range(0, batch.Block.Shape.Faces.Length)
+        from cell in batch.Cells
+        let link = Topology[cell, face]
+        where !link.IsBoundary && !Owns(link.Cell)
+        select link;
 
     public RowBuffer NewState(int width) => new(PaddedNodes, width);
 
@@ -127,19 +153,25 @@ internal sealed class Space
 
     public ReadOnlySpan<Batch> Chunk(int chunk) => Batches.AsSpan(chunkStarts[chunk]..chunkStarts[chunk + 1]);
 
-    /// <summary>Wraps work on a batch for <see cref="Run"/>. Doing so once keeps steps from allocating.</summary>
+    /// <summary>Wraps work on a batch for <see cref="Run(Action{int})"/>. Doing so once keeps steps from allocating.</summary>
     public Action<int> Sweep(Action<Batch> work) => chunk =>
     {
         foreach (Batch batch in Chunk(chunk))
             work(batch);
     };
 
-    public void Run(Action<int> sweep)
+    /// <summary>Sweeps all chunks. While copies from other ranks are on their way, it takes those that need none.</summary>
+    public void Run(Action<int> sweep) => Run(sweep, borderChunks);
+
+    /// <summary>The same where the first <paramref name="needy"/> chunks need the copies.</summary>
+    public void Run(Action<int> sweep, int needy)
     {
-        if (ChunkCount >= FewestChunksForThreads)
-            team.Run(ChunkCount, sweep);
-        for (int chunk = 0; ChunkCount < FewestChunksForThreads && chunk < ChunkCount; chunk++)
-            sweep(chunk);
+        bool waits = World.Size > 1 && World.Mailbox.IsBusy;
+        Run(sweep, waits ? needy : 0, ChunkCount);
+        if (!waits)
+            return;
+        World.Mailbox.Wait();
+        Run(sweep, 0, needy);
     }
 
     public void ForEachBatch(Action<Batch> work) => Run(Sweep(work));
@@ -156,5 +188,13 @@ internal sealed class Space
             own.Evaluate(Topology.Cells, batch.Cells, values, batch.IsAffine);
             work(batch, values, own.Points);
         });
+    }
+
+    private void Run(Action<int> sweep, int first, int end)
+    {
+        if (end - first >= FewestChunksForThreads)
+            team.Run(end - first, sweep, first);
+        for (int chunk = first; end - first < FewestChunksForThreads && chunk < end; chunk++)
+            sweep(chunk);
     }
 }

@@ -2,7 +2,10 @@ using Fluctus.Kernels;
 
 namespace Fluctus.Schemes;
 
-/// <summary>Sums or maxima over the mesh. Each chunk keeps its own, and they are combined in order, so threads change no bit.</summary>
+/// <summary>
+/// Sums or maxima over the mesh; reading one is collective. Each chunk keeps its own, and they are combined in order,
+/// so threads change no bit.
+/// </summary>
 internal sealed class Tally(Space space, int width)
 {
     // Spare rows keep the chunks of two threads out of each other's cache lines.
@@ -26,7 +29,7 @@ internal sealed class Tally(Space space, int width)
             }
         }
 
-        return sum + lost;
+        return space.World.Sum(sum + lost);
     }
 
     public double Max(int entry)
@@ -38,6 +41,6 @@ internal sealed class Tally(Space space, int width)
                 most = Math.Max(most, term);
         }
 
-        return most;
+        return space.World.Max(most);
     }
 }

@@ -13,17 +13,17 @@ internal static class Spectrum
     {
         int n = scheme.Model.Law.Count;
         RowBuffer moved = new(state.Points, state.Width), baseRate = new(state.Points, n), direction = new(state.Points, n);
-        double[] scales = [.. LargestOf(state, n).Select(largest => largest > 0 ? largest : 1)];
+        double[] scales = [.. LargestOf(scheme, state).Select(largest => largest > 0 ? largest : 1)];
         double size = scheme.Model.Law.IsLinear ? 1 : 1e-7;
         Rate(state, baseRate);
-        var random = new Random(3);
-        for (int i = 0; i < direction.Values.Length; i++)
-            direction.Values[i] = (random.NextDouble() - 0.5) * scales[i / Lanes.Count % n];
+        long[] keys = scheme.NodeKeys();
+        ForEach(state, n, (point, row, lane) =>
+            direction.Rows[point, row, lane] = Noise(keys[point * Lanes.Count + lane] * n + row) * scales[row]);
 
         double logGrowth = 0;
         for (int iteration = 0; iteration <= Iterations; iteration++)
         {
-            double length = LargestOf(direction, n).Zip(scales, (largest, scale) => largest / scale).Max();
+            double length = LargestOf(scheme, direction).Zip(scales, (largest, scale) => largest / scale).Max();
             if (!double.IsNormal(length))
                 break;
             logGrowth += iteration > Iterations - Averaged ? Math.Log(length) / Averaged : 0;
@@ -36,7 +36,9 @@ internal static class Spectrum
 
         (job.Current, job.Rate) = (state, null);
         scheme.Load(state, job.Time);
-        return logGrowth == 0 ? 0 : Math.Exp(logGrowth);
+
+        // Rounding it up keeps round-off, which depends on the ranks, out of the time step.
+        return logGrowth == 0 ? 0 : Math.Exp(Math.Ceiling(256 * logGrowth) / 256);
 
         void Rate(RowBuffer at, RowBuffer rate)
         {
@@ -46,10 +48,21 @@ internal static class Spectrum
         }
     }
 
-    private static double[] LargestOf(RowBuffer buffer, int rows)
+    /// <summary>Between -0.5 and 0.5, by the mixing steps of SplitMix64.</summary>
+    private static double Noise(long key)
     {
+        ulong bits = (ulong)(key + 1) * 0x9E37_79B9_7F4A_7C15;
+        bits = (bits ^ (bits >> 30)) * 0xBF58_476D_1CE4_E5B9;
+        bits = (bits ^ (bits >> 27)) * 0x94D0_49BB_1331_11EB;
+        return Math.ScaleB((long)bits, -64);
+    }
+
+    private static double[] LargestOf(Discretisation scheme, RowBuffer buffer)
+    {
+        int rows = scheme.Model.Law.Count;
         var largest = new double[rows];
         ForEach(buffer, rows, (point, row, lane) => largest[row] = Math.Max(largest[row], Math.Abs(buffer.Rows[point, row, lane])));
+        scheme.Space.World.Max(largest);
         return largest;
     }
 

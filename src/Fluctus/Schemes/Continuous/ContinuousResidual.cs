@@ -104,6 +104,7 @@ internal sealed class ContinuousResidual
             correction?.Prepare(stage.Current, form == Form.Steady);
         if (form != Form.Wary && jump is not null)
             space.Space.Run(sweepSlopes);
+        jump?.Share();
         space.Space.Run(sweepElements);
     }
 

@@ -123,6 +123,8 @@ internal sealed class ContinuousScheme : Discretisation
             Space.Run(sweepSurvey);
     }
 
+    public override long[] NodeKeys() => [.. space.Nodes.Keys.Select(key => (long)key)];
+
     public override double Gain(int row) => residual.Gains.Sum(row);
 
     public override Measurement Measure(StageJob job)

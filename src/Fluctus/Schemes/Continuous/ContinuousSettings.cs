@@ -29,7 +29,7 @@ internal sealed class ContinuousSettings
             model, space);
         IsGodunov = scheme.Flux is null && law is { Count: 1, HasProducts: false };
 
-        bool isCurved = !space.Batches.All(batch => batch.IsAffine);
+        bool isCurved = space.CurvedShapes.Length > 0;
         if (isFv && isCurved)
             throw Refusal("method", "Median dual cells need straight elements, and this mesh has curved ones.",
                 "Use 'rd' or 'galerkin', or a mesh of order 1.");

@@ -1,68 +1,60 @@
 using System.Runtime.CompilerServices;
 using Fluctus.Kernels;
 using Fluctus.Meshes;
+using Fluctus.Symbolics;
 
 namespace Fluctus.Schemes.Continuous;
 
 /// <summary>The steady equations <c>Σ_K Φσ^K = 0</c>. Each node is a block.</summary>
 internal sealed class ContinuousSteadyProblem : ISteadyProblem
 {
-    /// <summary>The local step times the spectral bound. SSPRK3 is stable up to √3 in every direction.</summary>
-    private const double Reach = 1.5;
-
-    /// <summary>The least speed that sets a local step, over the largest, since waves may arrive where nothing moves yet.</summary>
-    private const double Stillness = 0.05;
-
     private readonly ContinuousSpace space;
     private readonly ContinuousResidual parts;
     private readonly int count;
     private readonly StageJob job;
     private readonly RowBuffer sums;
     private readonly RowBuffer inflows;
+    private readonly RowBuffer spare;
     private readonly Tally failures;
     private readonly Action<int> sweepSums;
     private readonly Action<int> sweepFailures;
-    private readonly int[][] blocksOfCell;
-    private readonly double[] volumes;
+    private readonly Action<int> sweepShares;
+    private readonly RowBuffer volumes;
     private readonly bool[] isFluxless;
 
     public ContinuousSteadyProblem(ContinuousSpace space, ContinuousResidual parts, RowBuffer state, Action<Rows, Rows> flagInadmissible)
     {
         (this.space, this.parts, count, failures) = (space, parts, space.Law.Count, new Tally(space.Space, 1));
         (SharedNodes nodes, Topology topology) = (space.Nodes, space.Space.Topology);
+        spare = nodes.NewLocal(state.Width);
         (RowBuffer own, sums, inflows) = (nodes.NewShared(state.Width), nodes.NewShared(count), nodes.NewLocal(count));
         state.Values.CopyTo(own.Values);
         job = new StageJob(own, sums);
         isFluxless = [.. Enumerable.Range(0, count).Select(row => space.Law.Flux.Row(row).All(entry => entry.IsZero))];
 
-        int[] blockOfNode = new int[nodes.Count];
-        foreach ((int block, int node) in nodes.Numbers.Index())
-            blockOfNode[node] = block;
-        blocksOfCell = [.. topology.Cells.Select((_, cell) => Array.ConvertAll(nodes.NodesOf(cell), node => blockOfNode[node]))];
-        (BlockStarts, Couplings) = ([.. Enumerable.Range(0, nodes.Count + 1).Select(block => block * count)], FindCouplings(topology));
-
-        volumes = new double[topology.Cells.Length];
-        var jacobians = new Sampler(space.Space, [], [new GeometrySymbols(topology.Dimension).Jacobian], space.Space.Centre);
-        jacobians.Visit(Solution.Empty(space.Space), (batch, points, values) =>
-        {
-            for (int lane = 0; lane < batch.Live; lane++)
-                volumes[batch.Cells[lane]] = points.Weights[0] * values[0, 0, lane];
-        });
-        sweepSums = nodes.Sweep(piece =>
-        {
-            using Scratch scratch = Scratch.Open();
-            nodes.Assemble(piece, parts.Loads, scratch).Span(piece.Count * count).CopyTo(piece.Of(sums).Span(piece.Count * count));
-        });
+        BlockStarts = [.. Enumerable.Range(0, nodes.Owned.Length + 1).Select(block => block * count)];
+        Stencil = new(FindCouplings(topology), [.. nodes.Owned.Select(node => nodes.Keys[node])]);
+        volumes = new RowBuffer(space.Space.Batches.Length, 1);
+        Expr volume = new GeometrySymbols(topology.Dimension).Jacobian * space.Basis.Shape.Measure;
+        new Sampler(space.Space, [], [volume], space.Space.Centre).Visit(
+            Solution.Empty(space.Space), (batch, _, values) => values.Span(1).CopyTo(volumes.Rows.At(batch.Number).Span(1)));
+        (sweepSums, sweepShares) = (Summing(parts.Loads), Summing(inflows));
         sweepFailures = space.Space.Sweep(batch =>
         {
             using Scratch scratch = Scratch.Open();
             flagInadmissible(nodes.Gather(batch, job.Current, scratch), failures.Of(batch));
         });
+
+        Action<int> Summing(RowBuffer local) => nodes.Sweep(piece =>
+        {
+            using Scratch scratch = Scratch.Open();
+            nodes.Assemble(piece, local, scratch).Span(piece.Count * count).CopyTo(piece.Of(sums).Span(piece.Count * count));
+        });
     }
 
     public int[] BlockStarts { get; }
 
-    public int[][] Couplings { get; }
+    public Stencil Stencil { get; }
 
     public void Pack(RowBuffer state, Span<double> unknowns) => Pack(state, 1, unknowns);
 
@@ -71,23 +63,25 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
     {
         Span<double> values = state.Values;
         (int next, int lanes) = (0, Lanes.Count);
-        foreach (int node in space.Nodes.Numbers)
+        foreach (int node in space.Nodes.Owned)
         {
-            for (int variable = 0, first = SharedNodes.Offset(node, state.Width); variable < count; variable++)
+            for (int variable = 0, first = Halo.Offset(node, state.Width); variable < count; variable++)
                 values[first + variable * lanes] = unknowns[next++];
         }
+
+        space.Nodes.CopyFromOwners(state, spare);
     }
 
     public bool Residual(ReadOnlySpan<double> unknowns, Span<double> residual)
     {
         Unpack(unknowns, job.Current);
         parts.FindLoads(job, Form.Steady);
-        space.Space.Run(sweepSums);
+        space.Nodes.Run(sweepSums, parts.Loads);
         Pack(sums, -1, residual);
         failures.Clear();
         if (space.Law.Positive.Length > 0)
             space.Space.Run(sweepFailures);
-        return failures.Max(0) == 0 && double.IsFinite(Matrix.Dot(residual, residual));
+        return failures.Max(0) == 0;
     }
 
     public double Survey(ReadOnlySpan<double> unknowns, Span<double> inertia)
@@ -98,30 +92,36 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
         parts.FindLoads(job, Form.Steady);
         (job.Surveys, parts.Inflows) = (false, null);
 
-        double Length(int cell) => Math.Pow(volumes[cell], 1.0 / space.Law.Dimension);
-        double Bound(int cell) => parts.BoundOf(space.Space.SeatOf(cell).Batch)[0, 0, space.Space.SeatOf(cell).Lane];
-        double fastest = volumes.Select((_, cell) => Bound(cell) * Length(cell))
-            .Where(speed => speed > 0 && double.IsFinite(speed)).DefaultIfEmpty(1).Max();
+        double Length(Batch batch, int lane) => Math.Pow(volumes.Rows[batch.Number, 0, lane], 1.0 / space.Law.Dimension);
+        double fastest = LocalSteps.Fastest(space.Space.World, from batch in space.Space.Batches
+                                                               from lane in Enumerable.Range(0, batch.Live)
+                                                               select parts.BoundOf(batch)[0, 0, lane] * Length(batch, lane));
         double size = 0;
-        inertia.Clear();
-        for (int cell = 0; cell < volumes.Length; cell++)
+        foreach (Batch batch in space.Space.Batches)
         {
-            double share = volumes[cell] / space.Count * Math.Max(Bound(cell), Stillness * fastest / Length(cell));
-            size += SizeOfTerms(cell, unknowns, share);
-            foreach (int block in blocksOfCell[cell])
+            using Scratch scratch = Scratch.Open();
+            Rows state = space.Nodes.Gather(batch, job.Current, scratch);
+            for (int lane = 0; lane < batch.Live; lane++)
             {
-                foreach (ref double entry in inertia.Slice(block * count, count))
-                    entry += share / Reach;
+                double bound = Math.Max(parts.BoundOf(batch)[0, 0, lane], LocalSteps.Stillness * fastest / Length(batch, lane));
+                double share = volumes.Rows[batch.Number, 0, lane] / space.Count * bound;
+                size += SizeOfTerms(batch, lane, state, share);
+
+                // The inflows have been read, so their room serves to sum the shares.
+                for (int entry = 0; entry < space.Count * count; entry++)
+                    batch.Of(inflows)[0, entry, lane] = share;
             }
         }
 
-        return size;
+        space.Nodes.Run(sweepShares, inflows);
+        Pack(sums, 1 / LocalSteps.Reach, inertia);
+        return space.Space.World.Sum(size);
     }
 
     /// <summary>The terms within a product cancel before they are seen, but the state times its stiffness has their size.</summary>
-    private double SizeOfTerms(int cell, ReadOnlySpan<double> unknowns, double stiffness)
+    private double SizeOfTerms(Batch batch, int lane, Rows state, double stiffness)
     {
-        ((Batch batch, int lane), double size) = (space.Space.SeatOf(cell), 0);
+        double size = 0;
         for (int node = 0; node < space.Count; node++)
         {
             for (int row = 0; row < count; row++)
@@ -129,7 +129,7 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
                 double faces = batch.Of(inflows)[node, row, lane];
                 double source = parts.Sources is { } sources ? batch.Of(sources)[node, row, lane] : 0;
                 size += Math.Abs(faces) + Math.Abs(source) + Math.Abs(batch.Of(parts.Loads)[node, row, lane] - faces - source);
-                size += isFluxless[row] ? stiffness * Math.Abs(unknowns[blocksOfCell[cell][node] * count + row]) : 0;
+                size += isFluxless[row] ? stiffness * Math.Abs(state[node, row, lane]) : 0;
             }
         }
 
@@ -137,25 +137,25 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Pack(RowBuffer source, double sign, Span<double> target)
+    private void Pack(RowBuffer source, double factor, Span<double> target)
     {
         Span<double> values = source.Values;
         (int next, int lanes) = (0, Lanes.Count);
-        foreach (int node in space.Nodes.Numbers)
+        foreach (int node in space.Nodes.Owned)
         {
-            for (int variable = 0, first = SharedNodes.Offset(node, source.Width); variable < count; variable++)
-                target[next++] = sign * values[first + variable * lanes];
+            for (int variable = 0, first = Halo.Offset(node, source.Width); variable < count; variable++)
+                target[next++] = factor * values[first + variable * lanes];
         }
     }
 
     /// <summary>A node's residual depends on its elements' nodes, and through the jump term on those of their neighbours.</summary>
     private int[][] FindCouplings(Topology topology)
     {
-        int[][] seen = [.. topology.Cells.Select((cell, index) => cell.Shape.Faces.Select((_, face) => topology[index, face].Cell)
-            .Where(other => other >= 0 && space.Settings.Jump > 0).Append(index)
-            .SelectMany(other => blocksOfCell[other]).Distinct().ToArray())];
-        ILookup<int, int> cellsOfBlock = blocksOfCell.SelectMany((blocks, cell) => blocks.Select(block => (block, cell)))
-            .ToLookup(pair => pair.block, pair => pair.cell);
-        return [.. space.Nodes.Numbers.Select((_, block) => cellsOfBlock[block].SelectMany(cell => seen[cell]).Distinct().ToArray())];
+        var numbering = new NodeNumbering(space.Space);
+        int[][] seen = [.. topology.Cells.Select((_, cell) => topology.Neighbours(cell).Where(_ => space.Settings.Jump > 0).Append(cell)
+            .SelectMany(other => numbering.Of(other)).Distinct().ToArray())];
+        ILookup<int, int> cellsOfNode = topology.Cells.SelectMany((_, cell) => numbering.Of(cell).Select(node => (node, cell)))
+            .ToLookup(pair => pair.node, pair => pair.cell);
+        return [.. Enumerable.Range(0, numbering.Count).Select(node => cellsOfNode[node].SelectMany(cell => seen[cell]).Distinct().ToArray())];
     }
 }

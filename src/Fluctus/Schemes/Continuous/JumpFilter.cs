@@ -80,6 +80,14 @@ internal sealed class JumpFilter
         NormalSlopes(batch, widened, space.Faces.Own(batch, testSlopes));
     }
 
+    /// <summary>Call it between the sweeps that <see cref="Trace"/> and <see cref="Find"/>.</summary>
+    public void Share()
+    {
+        space.Faces.Share(stateSlopes);
+        if (testSlopes is not null)
+            space.Faces.Share(testSlopes);
+    }
+
     /// <summary>Finds the load, and raises <paramref name="bound"/> to this term's part of the spectral radius.</summary>
     public void Find(in BatchWork work, bool hasTests, Rows load, Rows bound)
     {

@@ -124,7 +124,10 @@ internal sealed class MassSolver
     private void Run(Part part)
     {
         products.Clear();
-        mass.Space.Run(sweeps[(int)part]);
+        if (part is Part.Turn or Part.Advance)
+            mass.Nodes.Run(sweeps[(int)part], local);
+        else
+            mass.Space.Run(sweeps[(int)part]);
     }
 
     private double Product(int block)

@@ -47,11 +47,11 @@ internal sealed class SharedMass
         (lumps, inverses) = (nodes.NewLocal(parts.Count), nodes.NewShared(inverseParts.Length));
         Fill(basis, rule);
         var invert = new Kernel(Port.In(parts), Port.Out(inversePattern.Parts.Select(part => If(parts[0] > 0, part, 0))));
-        space.Run(nodes.Sweep(piece =>
+        nodes.Run(nodes.Sweep(piece =>
         {
             using Scratch scratch = Scratch.Open();
             invert.Run(piece.Count, nodes.Assemble(piece, lumps, scratch), piece.Of(inverses));
-        }));
+        }), lumps);
         sweepLumped = nodes.Sweep(piece => Spread(piece, arguments.Loads, piece.Of(arguments.Result)));
     }
 
@@ -104,7 +104,7 @@ internal sealed class SharedMass
     public void Spread(RowBuffer loads, RowBuffer result)
     {
         arguments = (loads, result);
-        Space.Run(sweepLumped);
+        Nodes.Run(sweepLumped, loads);
     }
 
     private void Fill(NodalBasis basis, PointSet rule)

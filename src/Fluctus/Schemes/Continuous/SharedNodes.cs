@@ -1,7 +1,5 @@
 using System.Collections.Concurrent;
-using Fluctus.Elements;
 using Fluctus.Kernels;
-using Fluctus.Meshes;
 using Fluctus.Symbolics;
 
 namespace Fluctus.Schemes.Continuous;
@@ -22,11 +20,17 @@ internal sealed record NodePiece(int First, int[] Layers, int FirstTerm)
 /// <summary>
 /// The nodes that elements share, and the two ways between them and the elements. A <i>shared</i> buffer has one node in each lane;
 /// a <i>local</i> one has each element's own nodes. Nodes fetch their elements' terms in a fixed order, so threads change no bit.
+/// Each rank that touches a node fetches all its terms, so their copies of it stay equal.
 /// </summary>
 internal sealed class SharedNodes
 {
     private readonly Space space;
+    private readonly Halo halo;
     private readonly NodePiece[] pieces;
+
+    // The nodes that other ranks touch too come first. These are their first places, and the pieces that hold them.
+    private readonly int[] borderPlaces;
+    private readonly int borderPieces;
 
     // A place is a point of a local buffer and a lane in it.
     private readonly int[] nodeAtPlace;
@@ -36,11 +40,16 @@ internal sealed class SharedNodes
     public SharedNodes(Space space)
     {
         this.space = space;
-        int[][] holders = [.. Holders()];
-        (Count, Points) = (holders.Length, (holders.Length + Lanes.Count - 1) / Lanes.Count);
-        nodeAtPlace = new int[space.PaddedNodes * Lanes.Count];
+        var numbering = new NodeNumbering(space);
+        (int Key, (int Cell, int Node)[] Holders)[] nodes = [.. Touched(numbering)];
+        halo = new Halo(space, space.PaddedNodes + 1, batch => batch.FirstNode,
+            nodes.SelectMany(node => node.Holders).Where(holder => !space.Owns(holder.Cell)));
+        int[][] holders = Array.ConvertAll(nodes, node => Array.ConvertAll(node.Holders, holder => halo.PlaceOf(holder.Cell, holder.Node)));
+        (Count, Points) = (numbering.Count, (holders.Length + Lanes.Count - 1) / Lanes.Count);
+        nodeAtPlace = new int[halo.Points * Lanes.Count];
         (var terms, var found, int zero) = (new List<int>(), new List<NodePiece>(), space.PaddedNodes * Lanes.Count);
-        foreach (int[][] piece in holders.Chunk((Points + space.ChunkCount - 1) / space.ChunkCount * Lanes.Count))
+        int perPiece = (Points / Math.Max(space.ChunkCount, 1) + 1) * Lanes.Count;
+        foreach (int[][] piece in holders.Chunk(perPiece))
         {
             // With the busiest nodes first, each layer of terms is a run of points without gaps.
             int[][] sorted = [.. piece.OrderByDescending(places => places.Length)];
@@ -56,28 +65,38 @@ internal sealed class SharedNodes
         }
 
         (pieces, placeOfTerm) = ([.. found], [.. terms]);
-        Batch last = space.Batches[^1];
-        for (int point = last.FirstNode; point < space.PaddedNodes; point++)
-            nodeAtPlace.AsSpan(point * Lanes.Count, Lanes.Count)[last.Live..].Fill(nodeAtPlace[point * Lanes.Count + last.Live - 1]);
-        Numbers = [.. holders.Select(places => nodeAtPlace[places[0]])];
+        foreach (Batch batch in space.Batches.Where(batch => batch.Live < Lanes.Count))
+        {
+            for (int first = batch.FirstNode * Lanes.Count; first < (batch.FirstNode + batch.Block.Nodes) * Lanes.Count; first += Lanes.Count)
+                nodeAtPlace.AsSpan(first, Lanes.Count)[batch.Live..].Fill(nodeAtPlace[first + batch.Live - 1]);
+        }
+
+        borderPlaces = [.. holders.TakeWhile(places => places.Max() > zero).Select(places => places[0])];
+        borderPieces = (borderPlaces.Length + perPiece - 1) / perPiece;
+        Owned = [.. holders.Where(places => places[0] < zero).Select(places => nodeAtPlace[places[0]])];
+        Keys = [.. Enumerable.Repeat(nodes.FirstOrDefault().Key, Points * Lanes.Count)];
+        foreach ((int i, int[] places) in holders.Index())
+            Keys[nodeAtPlace[places[0]]] = nodes[i].Key;
     }
 
+    /// <summary>On all ranks.</summary>
     public int Count { get; }
 
     /// <summary>The points of a shared buffer. Lanes beyond the last node hold zeros.</summary>
     public int Points { get; }
 
-    /// <summary>All nodes, in the order in which the elements meet them. Unlike their numbers, it keeps neighbours together.</summary>
-    public int[] Numbers { get; }
+    /// <summary>The nodes whose first element is this rank's. Unlike their numbers, their order keeps neighbours together.</summary>
+    public int[] Owned { get; }
+
+    /// <summary>Each node's number in the <see cref="NodeNumbering"/>.</summary>
+    public int[] Keys { get; }
 
     public long Bytes => (routes.Count + 1L) * (nodeAtPlace.Length + placeOfTerm.Length) * sizeof(int);
-
-    public int[] NodesOf(int cell) => [.. Enumerable.Range(0, space.Blocks[0].Nodes).Select(node => nodeAtPlace[PlaceOf(cell, node)])];
 
     public RowBuffer NewShared(int width) => new(Points, width);
 
     /// <summary>One more point stays zero, for the nodes that have fewer elements than others beside them.</summary>
-    public RowBuffer NewLocal(int width) => new(space.PaddedNodes + 1, width);
+    public RowBuffer NewLocal(int width) => new(halo.Points, width);
 
     /// <summary>A batch's coefficients.</summary>
     public Rows Gather(Batch batch, RowBuffer shared, Scratch scratch)
@@ -99,57 +118,51 @@ internal sealed class SharedNodes
         return terms;
     }
 
-    /// <summary>Wraps work on a piece for <see cref="Space.Run"/>.</summary>
+    /// <summary>Wraps work on a piece for <see cref="Run"/>, or if it assembles nothing, for <see cref="Space.Run(Action{int})"/>.</summary>
     public Action<int> Sweep(Action<NodePiece> work) => chunk =>
     {
         if (chunk < pieces.Length)
             work(pieces[chunk]);
     };
 
-    /// <summary>Where a node's first component lies among the numbers of a buffer.</summary>
-    public static int Offset(int node, int width) => checked(node / Lanes.Count * width * Lanes.Count + node % Lanes.Count);
+    /// <summary>Runs a sweep that assembles a local buffer.</summary>
+    public void Run(Action<int> sweep, RowBuffer local)
+    {
+        halo.Share(local);
+        space.Run(sweep, borderPieces);
+    }
+
+    /// <summary>Gives the nodes that other ranks own their owners' values, by way of a local buffer of the same width.</summary>
+    public void CopyFromOwners(RowBuffer shared, RowBuffer spare)
+    {
+        if (space.World.Size == 1)
+            return;
+        foreach (int place in borderPlaces)
+            Copy(shared, nodeAtPlace[place], spare, place);
+        halo.Share(spare);
+        space.World.Mailbox.Wait();
+        foreach (int place in borderPlaces)
+            Copy(spare, place, shared, nodeAtPlace[place]);
+
+        static void Copy(RowBuffer source, int from, RowBuffer target, int to)
+        {
+            for (int row = 0; row < source.Width; row++)
+                target.Rows[to / Lanes.Count, row, to % Lanes.Count] = source.Rows[from / Lanes.Count, row, from % Lanes.Count];
+        }
+    }
 
     private Routes RoutesOf(int width) => routes.GetOrAdd(width, static (key, self) => new Routes(self, key), this);
 
-    private int PlaceOf(int cell, int node)
+    /// <summary>The nodes of this rank's elements, each with all the elements that hold it.</summary>
+    private IEnumerable<(int Key, (int Cell, int Node)[] Holders)> Touched(NodeNumbering numbering)
     {
-        (Batch batch, int lane) = space.SeatOf(cell);
-        return (batch.FirstNode + node) * Lanes.Count + lane;
-    }
-
-    /// <summary>
-    /// The places of each node. They are joined across faces rather than by position, so periodic sides need nothing more.
-    /// </summary>
-    private IEnumerable<int[]> Holders()
-    {
-        Shape shape = space.Blocks[0].Shape, side = shape.Faces[0].Shape;
-        (double[][] all, double[][] onSide) = (shape.EquispacedNodes(space.Degree), side.EquispacedNodes(space.Degree));
-        int[][] onFace = [.. shape.Faces.Select(face => onSide.Select(face.Embed)
-            .Select(point => Array.FindIndex(all, other => other.Zip(point).All(c => Math.Abs(c.First - c.Second) < 1e-9))).ToArray())];
-        int[] leaders = [.. Enumerable.Range(0, space.PaddedNodes * Lanes.Count)];
-        var orders = new Dictionary<byte, int[]>();
-        for (int cell = 0; cell < space.Topology.Cells.Length; cell++)
-        {
-            for (int face = 0; face < onFace.Length; face++)
-            {
-                Link link = space.Topology[cell, face];
-                if (link.Cell < cell)
-                    continue;
-                int[] order = orders.GetValueOrDefault(link.Turn) ?? (orders[link.Turn] = link.Permutation(side, onSide));
-                for (int i = 0; i < order.Length; i++)
-                    leaders[Leader(PlaceOf(cell, onFace[face][i]))] = Leader(PlaceOf(link.Cell, onFace[link.Face][order[i]]));
-            }
-        }
-
-        return space.Batches.SelectMany(batch => batch.Cells[..batch.Live])
-            .SelectMany(cell => all.Select((_, node) => PlaceOf(cell, node))).GroupBy(Leader).Select(places => places.ToArray());
-
-        int Leader(int place)
-        {
-            while (leaders[place] != place)
-                place = leaders[place] = leaders[leaders[place]];
-            return place;
-        }
+        var isTouched = new bool[numbering.Count];
+        foreach (int key in space.Batches.SelectMany(batch => batch.Cells).SelectMany(cell => numbering.Of(cell)))
+            isTouched[key] = true;
+        return space.Seating.Groups.SelectMany(group => group)
+            .SelectMany(cell => numbering.Of(cell).Select((key, node) => (Key: key, Holder: (Cell: cell, node))))
+            .Where(term => isTouched[term.Key]).GroupBy(term => term.Key, term => term.Holder, (key, holders) => (key, holders.ToArray()))
+            .OrderBy(node => node.Item2.All(holder => space.Owns(holder.Cell)));
     }
 
     private sealed class Routes(SharedNodes nodes, int width)
@@ -158,8 +171,8 @@ internal sealed class SharedNodes
 
         public Kernel Add { get; } = new(Port.In(Graph.Symbols("term", width)), Port.Add("sum", Graph.Symbols("term", width)));
 
-        public int[] ToElements { get; } = Array.ConvertAll(nodes.nodeAtPlace, node => Offset(node, width));
+        public int[] ToElements { get; } = Array.ConvertAll(nodes.nodeAtPlace, node => Halo.Offset(node, width));
 
-        public int[] ToNodes { get; } = Array.ConvertAll(nodes.placeOfTerm, place => Offset(place, width));
+        public int[] ToNodes { get; } = Array.ConvertAll(nodes.placeOfTerm, place => Halo.Offset(place, width));
     }
 }

@@ -14,6 +14,7 @@ internal static class DgNodalResiduals
             new BatchOperator(VolumeTerm.Lift(block, layout, count, losses: 0, load: 1), count) { RunsOnce = true })];
         job.SetClock(time, 0, 0, 0);
         residual.Sources.SetTime(time);
+        residual.Faces.Share(traces);
         space.ForEachBatch(batch =>
         {
             using Scratch scratch = Scratch.Open();

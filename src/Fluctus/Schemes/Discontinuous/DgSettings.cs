@@ -128,7 +128,7 @@ internal sealed class DgSettings
 
         // A state of rest balances a quadratic flux against a product, and they cancel only if both are integrated exactly.
         (int order, int d) = (space.Topology.Order, space.Dimension);
-        int metric = space.Batches.Where(batch => !batch.IsAffine).Select(batch => batch.Block.Shape).Distinct()
+        int metric = space.CurvedShapes
             .Select(shape => d == 3 && !shape.IsSimplex ? 2 * order : (d - 1) * (order - 1)).DefaultIfEmpty().Max();
         int exact = 3 * n + Math.Min(metric, space.MetricDegree);
         return (Math.Max(volume, d == 1 || space.Blocks.All(block => block.Shape.IsSimplex) ? exact - 1 : exact), exact);

@@ -8,12 +8,6 @@ namespace Fluctus.Schemes.Discontinuous;
 /// <summary>DG's steady equations: minus the rate that a time step would use, times a diagonal mass. Each element is a block.</summary>
 internal sealed class DgSteadyProblem : ISteadyProblem
 {
-    /// <summary>The local step times the spectral bound. SSPRK3 is stable up to √3 in every direction.</summary>
-    private const double Reach = 1.5;
-
-    /// <summary>The least speed that sets a local step, over the largest, since waves may arrive where nothing moves yet.</summary>
-    private const double Stillness = 0.05;
-
     private readonly Discretisation scheme;
     private readonly DgResidual parts;
     private readonly Admissibility admissibility;
@@ -41,10 +35,7 @@ internal sealed class DgSteadyProblem : ISteadyProblem
         firstBlock = Offsets(space.Batches.Select(batch => batch.Live));
         int[] cells = [.. space.Batches.SelectMany(batch => batch.Cells[..batch.Live])];
         BlockStarts = Offsets(cells.Select(cell => space.SeatOf(cell).Batch.Block.Nodes * count));
-        int BlockOf(int cell) => firstBlock[space.SeatOf(cell).Batch.Number] + space.SeatOf(cell).Lane;
-        Couplings = [.. cells.Select(cell => space.Topology.Cells[cell].Shape.Faces.Select((_, face) => space.Topology[cell, face])
-            .Where(link => !link.IsBoundary).Select(link => link.Cell).Append(cell).Distinct().Select(BlockOf).ToArray())];
-
+        Stencil = new([.. space.Topology.Cells.Select((_, cell) => space.Topology.Neighbours(cell).Append(cell).Distinct().ToArray())], cells);
         volumes = new double[cells.Length];
         new Sampler(space, [], [new GeometrySymbols(space.Dimension).Jacobian], space.Centre).Visit(
             Solution.Empty(space), (batch, _, values) => values.Span(1)[..batch.Live].CopyTo(volumes.AsSpan(firstBlock[batch.Number])));
@@ -52,7 +43,7 @@ internal sealed class DgSteadyProblem : ISteadyProblem
 
     public int[] BlockStarts { get; }
 
-    public int[][] Couplings { get; }
+    public Stencil Stencil { get; }
 
     public bool HasLimiter => limiter is not null;
 
@@ -113,21 +104,20 @@ internal sealed class DgSteadyProblem : ISteadyProblem
 
         // The polynomial of a limited element may have no wave speed and no flux.
         double Length(int block) => Math.Pow(volumes[block], 1.0 / space.Dimension);
-        double fastest = bounds.Select((bound, block) => bound * Length(block))
-            .Where(speed => speed > 0 && double.IsFinite(speed)).DefaultIfEmpty(1).Max();
+        double fastest = LocalSteps.Fastest(space.World, bounds.Select((bound, block) => bound * Length(block)));
         foreach (Batch batch in space.Batches)
         {
             for (int block = firstBlock[batch.Number]; block < firstBlock[batch.Number + 1]; block++)
             {
                 double largest = fastest / Length(block);
-                double bound = double.IsFinite(bounds[block]) ? Math.Max(bounds[block], Stillness * largest) : largest;
-                double share = volumes[block] * bound / Reach;
+                double bound = double.IsFinite(bounds[block]) ? Math.Max(bounds[block], LocalSteps.Stillness * largest) : largest;
+                double share = volumes[block] * bound / LocalSteps.Reach;
                 for (int node = 0; node < batch.Block.Nodes; node++)
                     inertia.Slice(BlockStarts[block] + node * count, count).Fill(share * batch.Block.Basis.Mass[node]);
             }
         }
 
-        return terms.Zip(volumes, (size, volume) => size * volume).Where(double.IsFinite).Sum();
+        return space.World.Sum(terms.Zip(volumes, (size, volume) => size * volume).Where(double.IsFinite).Sum());
     }
 
     private static int[] Offsets(IEnumerable<int> sizes)
@@ -160,6 +150,7 @@ internal sealed class DgSteadyProblem : ISteadyProblem
     {
         Unpack(unknowns, job.Current);
         space.ForEachBatch(batch => parts.Trace(batch, batch.Of(job.Current), traces));
+        parts.Faces.Share(traces);
     }
 
     private Rows CrossFaces(in BatchWork work) => parts.CrossFaces(work, limiter?.Watch(work).Sensed ?? default);

@@ -98,6 +98,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
             return;
         limiter.IsWary = isWary;
         loadClock.Rows.Span(1).Fill(time);
+        residual.Faces.Share(traces);
         Space.Run(sweepSensor);
         Swap();
     }
@@ -112,6 +113,8 @@ internal sealed class DiscontinuousGalerkin : Discretisation
     {
         this.job = job;
         residual.Sources.SetTime(job.Time);
+        residual.Faces.Share(traces);
+        limiter?.Share();
         Space.Run(sweepStage);
         if (job.Update is null)
             return;
@@ -119,6 +122,11 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         if (job.Surveys)
             limiter?.IsWary = false;
     }
+
+    public override long[] NodeKeys() => [.. from batch in Space.Batches
+                                             from node in Enumerable.Range(0, batch.Block.Nodes)
+                                             from cell in batch.Cells
+                                             select ((long)cell << 16) + node];
 
     public override double Gain(int row) => gains.Sum(row);
 

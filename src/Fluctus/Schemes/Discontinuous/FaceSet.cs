@@ -31,6 +31,7 @@ internal sealed class FaceSet
     private readonly int[] firstPoint;
     private readonly int[] across;
     private readonly Gather gather;
+    private readonly Halo halo;
 
     /// <summary><paramref name="rule"/> gives the points on one factor of a face. They must be symmetric.</summary>
     public FaceSet(Space space, BalanceLaw law, Func<Shape, QuadratureRule> rule)
@@ -42,6 +43,8 @@ internal sealed class FaceSet
         foreach (Batch batch in space.Batches)
             firstPoint[batch.Number + 1] = firstPoint[batch.Number] + LayoutOf(batch).Count;
         across = new int[firstPoint[^1] * Lanes.Count];
+        halo = new Halo(space, firstPoint[^1], batch => firstPoint[batch.Number], space.FacesAcrossBorder().SelectMany(link =>
+            Enumerable.Range(LayoutOf(link).Start[link.Face], LayoutOf(link).Faces[link.Face].Count).Select(point => (link.Cell, point))));
         Connect(rule);
 
         Raw = [.. Place.Symbols(space.Dimension), .. law.Normal, Area, .. Place.Across(space.Dimension)];
@@ -67,7 +70,10 @@ internal sealed class FaceSet
     public int Slot(Batch batch, int face) => batch.Number * 2 * space.Dimension + face;
 
     /// <summary>Room for a state at all the points.</summary>
-    public RowBuffer NewBuffer() => new(firstPoint[^1], width);
+    public RowBuffer NewBuffer() => new(halo.Points, width);
+
+    /// <summary>Call it before a sweep that looks <see cref="Across"/>.</summary>
+    public void Share(RowBuffer buffer) => halo.Share(buffer);
 
     public Rows Own(Batch batch, RowBuffer buffer) => buffer.Rows.At(firstPoint[batch.Number]);
 
@@ -103,10 +109,13 @@ internal sealed class FaceSet
         var copyPlace = new Kernel(Port.In(place), Port.Out(place));
 
         // Only coefficients that differ across a face make it worth holding every point's place at once.
-        RowBuffer? places = Data.PlacesUsed.Overlaps(Place.Across(d)) ? new RowBuffer(firstPoint[^1], place.Length) : null;
+        RowBuffer? places = Data.PlacesUsed.Overlaps(Place.Across(d)) ? new RowBuffer(halo.Points, place.Length) : null;
         if (places is not null)
+        {
             space.ForEachBatch(batch =>
                 ForEachFace(batch, (face, start, points, raw) => copyPlace.Run(points, raw, Own(batch, places).At(start))));
+            Share(places);
+        }
         var gatherPlaces = new Gather(place.Length);
         space.ForEachBatch(batch => ForEachFace(batch, (face, start, points, raw) =>
         {
@@ -140,6 +149,8 @@ internal sealed class FaceSet
         }
     }
 
+    private FaceLayout LayoutOf(Link link) => Layouts[space.BlockOf(space.Topology.Cells[link.Cell]).Index];
+
     private bool IsFlat(Batch batch, int face) =>
         batch.IsAffine || (space.Topology.Order == 1 && batch.Block.Shape.Faces[face].Shape.IsSimplex);
 
@@ -162,14 +173,14 @@ internal sealed class FaceSet
                 for (int lane = 0; lane < Lanes.Count; lane++)
                 {
                     Link link = space.Topology[batch.Cells[lane], face];
-                    (Batch other, int otherLane) = link.IsBoundary ? (batch, lane) : space.SeatOf(link.Cell);
-                    int first = firstPoint[other.Number] + LayoutOf(other).Start[link.IsBoundary ? face : link.Face];
+                    (int other, int first) =
+                        link.IsBoundary ? (batch.Cells[lane], layout.Start[face]) : (link.Cell, LayoutOf(link).Start[link.Face]);
                     int[]? order = link.IsBoundary ? null : permutations.GetOrAdd(
                         (shape, link.Turn), static (key, known) =>
                             known.link.Permutation(key.Item1, PointSet.Volume(key.Item1, known.rule).Points), (link, rule));
                     for (int point = 0; point < layout.Faces[face].Count; point++)
-                        offsets[(layout.Start[face] + point) * Lanes.Count + lane] = checked(
-                            (first + (order?[point] ?? point)) * width * Lanes.Count + otherLane);
+                        offsets[(layout.Start[face] + point) * Lanes.Count + lane] =
+                            Halo.Offset(halo.PlaceOf(other, first + (order?[point] ?? point)), width);
                 }
             }
         });

@@ -34,6 +34,7 @@ internal sealed class Sources
         // The elements that meet at a source share it equally, so it counts once.
         var shares = (from point in model.PointSources.Index()
                       from holder in point.Item.Holders
+                      where space.Owns(holder.Cell)
                       let seat = space.SeatOf(holder.Cell)
                       let basis = seat.Batch.Block.Basis
                       let load = basis.At(holder.Reference).Zip(basis.Mass, (value, mass) => value / mass).ToArray()

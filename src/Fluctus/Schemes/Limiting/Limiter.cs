@@ -57,6 +57,7 @@ internal sealed class Limiter
     private readonly Positivity positivity;
     private readonly Kernel blendShown;
     private readonly RowBuffer alert;
+    private readonly Halo halo;
 
     /// <summary>For each batch, face and lane: where the neighbour's α is kept.</summary>
     private readonly int[] across;
@@ -78,17 +79,18 @@ internal sealed class Limiter
         blendShown = new Kernel(
             Port.Uniform(alpha), Port.In(behind), Port.Update(trace, trace.Zip(behind, (high, low) => Blend(alpha, high, low))));
 
-        current = (new RowBuffer(space.Batches.Length, 1), Subcells.Subfaces.NewBuffer());
-        next = (new RowBuffer(space.Batches.Length, 1), Subcells.Subfaces.NewBuffer());
+        halo = new Halo(space, space.Batches.Length, batch => batch.Number, space.FacesAcrossBorder().Select(link => (link.Cell, 0)));
+        current = (new RowBuffer(halo.Points, 1), Subcells.Subfaces.NewBuffer());
+        next = (new RowBuffer(halo.Points, 1), Subcells.Subfaces.NewBuffer());
         alert = new RowBuffer(space.Batches.Length, 1);
         across = new int[space.Batches.Length * 2 * space.Dimension * Lanes.Count];
         space.ForEachBatch(batch =>
         {
             for (int entry = 0; entry < batch.Block.Shape.Faces.Length * Lanes.Count; entry++)
             {
-                Link link = space.Topology[batch.Cells[entry % Lanes.Count], entry / Lanes.Count];
-                (Batch other, int lane) = link.IsBoundary ? (batch, entry % Lanes.Count) : space.SeatOf(link.Cell);
-                across[dg.Faces.Slot(batch, 0) * Lanes.Count + entry] = other.Number * Lanes.Count + lane;
+                int cell = batch.Cells[entry % Lanes.Count];
+                Link link = space.Topology[cell, entry / Lanes.Count];
+                across[dg.Faces.Slot(batch, 0) * Lanes.Count + entry] = halo.PlaceOf(link.IsBoundary ? cell : link.Cell, 0);
             }
         });
     }
@@ -119,6 +121,13 @@ internal sealed class Limiter
 
     /// <summary>Makes what the last sweep settled the current.</summary>
     public void Swap() => (current, next) = (next, current);
+
+    /// <summary>Sends other ranks what their next stage needs.</summary>
+    public void Share()
+    {
+        halo.Share(current.Alpha);
+        Subcells.Subfaces.Share(current.Shown);
+    }
 
     /// <summary>Only what the sensor needs.</summary>
     public LimitedWork Watch(in BatchWork work) => new() { Sensed = sensor.NewSums(work), Alpha = AlphaOf(work.Batch) };

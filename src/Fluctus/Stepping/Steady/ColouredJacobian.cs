@@ -1,10 +1,12 @@
 using System.Runtime.CompilerServices;
+using Fluctus.Parallel;
+using Fluctus.Schemes;
 
 namespace Fluctus.Stepping.Steady;
 
 /// <summary>
 /// The Jacobian by finite differences. Blocks that share no equation get one colour and are perturbed together,
-/// so the number of residuals that it takes does not grow with the mesh.
+/// so the number of residuals that it takes does not grow with the mesh. A rank keeps what couples its own blocks.
 /// </summary>
 internal sealed class ColouredJacobian
 {
@@ -12,12 +14,13 @@ internal sealed class ColouredJacobian
     private readonly double[] direction;
     private readonly double[] slope;
 
-    public ColouredJacobian(int[] starts, int[][] couplings)
+    public ColouredJacobian(int[] starts, Stencil stencil, Communicator world)
     {
+        (int[][] couplings, int[] colourOf) = (stencil.Couplings, stencil.Colours);
         (Matrix, direction, slope) = (new BlockMatrix(starts, couplings), new double[starts[^1]], new double[starts[^1]]);
-        int[] colourOf = Paint(couplings);
-        colours = [.. Enumerable.Range(0, couplings.Length).GroupBy(block => colourOf[block]).OrderBy(group => group.Key)
-            .Select(group => new Colour([.. group], group.Max(Matrix.Size), []))];
+        ILookup<int, int> blocks = Enumerable.Range(0, couplings.Length).ToLookup(block => colourOf[block]);
+        colours = [.. Enumerable.Range(0, stencil.ColourCount).Select(colour =>
+            new Colour([.. blocks[colour]], (int)world.Max(blocks[colour].Select(Matrix.Size).DefaultIfEmpty().Max()), []))];
         for (int row = 0; row < couplings.Length; row++)
         {
             int column = 0;
@@ -59,35 +62,6 @@ internal sealed class ColouredJacobian
                 }
             }
         }
-    }
-
-    /// <summary>Gives each block the first colour that none of its equations has seen yet.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int[] Paint(int[][] couplings)
-    {
-        List<int>[] readers = [.. couplings.Select(row => new List<int>(row.Length))];
-        for (int row = 0; row < couplings.Length; row++)
-        {
-            foreach (int block in couplings[row])
-                readers[block].Add(row);
-        }
-
-        int[] colourOf = new int[couplings.Length], barredFor = [.. Enumerable.Repeat(-1, couplings.Length)];
-        for (int block = 0; block < couplings.Length; block++)
-        {
-            foreach (int row in readers[block])
-            {
-                foreach (int rival in couplings[row])
-                {
-                    if (rival < block)
-                        barredFor[colourOf[rival]] = block;
-                }
-            }
-
-            colourOf[block] = barredFor.AsSpan().IndexOfAnyExcept(block);
-        }
-
-        return colourOf;
     }
 
     /// <summary>Blocks, the size of the largest, and where they stand in the panels.</summary>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Fluctus.Parallel;
 
 namespace Fluctus.Stepping.Steady;
 
@@ -21,6 +22,11 @@ internal static class Dense
     }
 
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
+
+    /// <summary>Of vectors that are spread over the ranks.</summary>
+    public static double Dot(this Communicator world, ReadOnlySpan<double> x, ReadOnlySpan<double> y) => world.Sum(Dot(x, y));
+
+    public static double Norm(this Communicator world, ReadOnlySpan<double> x) => Math.Sqrt(world.Dot(x, x));
 
     /// <summary><c>y += factor x</c>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

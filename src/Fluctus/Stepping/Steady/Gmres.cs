@@ -1,7 +1,9 @@
+using Fluctus.Parallel;
+
 namespace Fluctus.Stepping.Steady;
 
 /// <summary>Restarted GMRES in its flexible form, whose preconditioner may itself be an iteration. It measures the true residual.</summary>
-internal sealed class Gmres(int size)
+internal sealed class Gmres(int size, Communicator world)
 {
     public const int Restart = 60;
 
@@ -19,10 +21,10 @@ internal sealed class Gmres(int size)
     {
         Array.Clear(x);
         b.CopyTo(Basis(0), 0);
-        (double norm, int iterations) = (Dense.Norm(b), 0);
+        (double norm, int iterations) = (world.Norm(b), 0);
         while (true)
         {
-            double before = Dense.Norm(Basis(0));
+            double before = world.Norm(Basis(0));
             (double left, int used) = Cycle(multiply, precondition, x, goal.Left * norm, Math.Min(Restart, goal.Iterations - iterations));
             iterations += used;
             if (left <= goal.Left * norm || iterations == goal.Iterations || !(left < 0.8 * before))
@@ -52,7 +54,7 @@ internal sealed class Gmres(int size)
             precondition(direction);
             multiply(direction, next);
             for (int i = 0; i <= count; i++)
-                Dense.Add(-(column[i] = Dense.Dot(next, Basis(i))), Basis(i), next);
+                Dense.Add(-(column[i] = world.Dot(next, Basis(i))), Basis(i), next);
             column[^1] = Normalise(next);
 
             for (int i = 0; i < count; i++)
@@ -74,9 +76,9 @@ internal sealed class Gmres(int size)
         return (Math.Abs(right[count]), count);
     }
 
-    private static double Normalise(double[] vector)
+    private double Normalise(double[] vector)
     {
-        double norm = Dense.Norm(vector);
+        double norm = world.Norm(vector);
         Dense.Scale(1 / norm, vector);
         return norm;
     }

@@ -1,10 +1,13 @@
+using Fluctus.Parallel;
 using Fluctus.Schemes;
 
 namespace Fluctus.Stepping.Steady;
 
 /// <summary>The current guess at a steady state, with its residual.</summary>
-internal sealed class Iterate(ISteadyProblem problem)
+internal sealed class Iterate(ISteadyProblem problem, Communicator world)
 {
+    public Communicator World => world;
+
     public int Count => Unknowns.Length;
 
     public double[] Unknowns { get; } = new double[problem.BlockStarts[^1]];
@@ -19,7 +22,7 @@ internal sealed class Iterate(ISteadyProblem problem)
 
     public double[] TrialResidual { get; } = new double[problem.BlockStarts[^1]];
 
-    public double ResidualL1 => Residual.Sum(Math.Abs);
+    public double ResidualL1 => world.Sum(Residual.Sum(Math.Abs));
 
     public long Evaluations { get; set; }
 
@@ -40,7 +43,7 @@ internal sealed class Iterate(ISteadyProblem problem)
     {
         Evaluations++;
         bool isAdmissible = SkipsLimiter ? problem.UnlimitedResidual(Trial, TrialResidual) : problem.Residual(Trial, TrialResidual);
-        return isAdmissible && double.IsFinite(Dense.Dot(TrialResidual, TrialResidual));
+        return isAdmissible && double.IsFinite(world.Dot(TrialResidual, TrialResidual));
     }
 
     public void Accept()

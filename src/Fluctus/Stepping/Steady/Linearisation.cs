@@ -20,7 +20,7 @@ internal sealed class Linearisation(Iterate iterate, int variables)
     /// <summary>Call it when the iterate has moved.</summary>
     public void Rescale()
     {
-        double[] sizes = new double[variables];
+        (double[] sizes, double nodes) = (new double[variables], iterate.World.Sum(iterate.Count / variables));
         Raise(i => iterate.Unknowns[i]);
         Raise(i => iterate.Residual[i] / iterate.Inertia[i]);
 
@@ -45,7 +45,7 @@ internal sealed class Linearisation(Iterate iterate, int variables)
                 double squares = 0;
                 for (int i = variable; i < iterate.Count; i += variables)
                     squares += entry(i) * entry(i);
-                sizes[variable] = Math.Max(sizes[variable], Math.Sqrt(squares * variables / iterate.Count));
+                sizes[variable] = Math.Max(sizes[variable], Math.Sqrt(iterate.World.Sum(squares) / nodes));
             }
         }
     }
@@ -67,7 +67,7 @@ internal sealed class Linearisation(Iterate iterate, int variables)
         double largest = double.Epsilon / Nudge;
         foreach (double entry in direction)
             largest = double.MaxNative(largest, Math.Abs(entry));
-        double length = Nudge / largest;
+        double length = Nudge / iterate.World.Max(largest);
         double inverse = Try(length, direction) ? 1 / length : Try(-length, direction) ? -1 / length : double.NaN;
         (double[] moved, double[] residual, double[] weights) = (iterate.TrialResidual, iterate.Residual, Weights);
         for (int i = 0; i < slope.Length; i++)

@@ -49,6 +49,6 @@ internal sealed class Marching(Iterate iterate)
             (state, residual) = (trial, iterate.TrialResidual);
         }
 
-        return Dense.Norm(residual) <= MostGrowth * Dense.Norm(iterate.Residual);
+        return iterate.World.Norm(residual) <= MostGrowth * iterate.World.Norm(iterate.Residual);
     }
 }

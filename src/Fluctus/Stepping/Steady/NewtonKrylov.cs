@@ -37,7 +37,7 @@ internal sealed class NewtonKrylov
     public NewtonKrylov(ISteadyProblem problem, Iterate iterate, int variables)
     {
         (this.iterate, point) = (iterate, new Linearisation(iterate, variables));
-        (preconditioner, gmres) = (new Preconditioner(problem, point), new Gmres(iterate.Count));
+        (preconditioner, gmres) = (new Preconditioner(problem, point, iterate.World), new Gmres(iterate.Count, iterate.World));
         (right, change) = (new double[iterate.Count], new double[iterate.Count]);
     }
 
@@ -47,7 +47,7 @@ internal sealed class NewtonKrylov
     /// <summary>The memory for the matrix, its factors and the Krylov basis; infinite if no array can hold them.</summary>
     public static double Bytes(ISteadyProblem problem)
     {
-        (long columns, long entries) = BlockMatrix.Count(problem.BlockStarts, problem.Couplings);
+        (long columns, long entries) = BlockMatrix.Count(problem.BlockStarts, problem.Stencil.Couplings);
         double vectors = 8.0 * (2 * Gmres.Restart + 40) * problem.BlockStarts[^1];
         return entries > Array.MaxLength ? double.PositiveInfinity : 16.0 * entries + 8.0 * columns + vectors;
     }
@@ -131,7 +131,7 @@ internal sealed class NewtonKrylov
                 squares += unsteady * unsteady;
             }
 
-            double left = Math.Sqrt(squares) / Dense.Norm(right);
+            double left = Math.Sqrt(iterate.World.Sum(squares)) / iterate.World.Norm(right);
             if (left < 1 - 0.05 * length)
                 return (length, left);
         }

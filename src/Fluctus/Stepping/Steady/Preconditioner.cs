@@ -1,8 +1,12 @@
+using Fluctus.Parallel;
 using Fluctus.Schemes;
 
 namespace Fluctus.Stepping.Steady;
 
-/// <summary>An approximate inverse of the Jacobian plus the pseudo-time term. It may date from an earlier iterate.</summary>
+/// <summary>
+/// An approximate inverse of the Jacobian plus the pseudo-time term. It may date from an earlier iterate.
+/// Each rank inverts its own part, and only <see cref="Update"/> is collective.
+/// </summary>
 internal sealed class Preconditioner
 {
     /// <summary>The most blocks in a row, on average, of a scheme that sees only its nearest neighbours.</summary>
@@ -31,15 +35,15 @@ internal sealed class Preconditioner
     private double stableCfl = double.PositiveInfinity;
     private double cfl;
 
-    public Preconditioner(ISteadyProblem problem, Linearisation point)
+    public Preconditioner(ISteadyProblem problem, Linearisation point, Communicator world)
     {
-        (int[] starts, int[][] couplings, int count) = (problem.BlockStarts, problem.Couplings, point.Scales.Length);
-        (this.point, jacobian, factors) = (point, new ColouredJacobian(starts, couplings), new IncompleteLu(starts, couplings));
+        (int[] starts, int[][] couplings, int count) = (problem.BlockStarts, problem.Stencil.Couplings, point.Scales.Length);
+        (this.point, jacobian, factors) = (point, new(starts, problem.Stencil, world), new IncompleteLu(starts, couplings));
         (right, scales, weights) = (new double[count], new double[count], new double[count]);
-        isNarrow = couplings.Average(row => row.Length) <= NarrowStencil;
+        isNarrow = couplings.Sum(row => (long)row.Length) <= (long)NarrowStencil * couplings.Length;
         if (!isNarrow)
             factors.Arrange(Ordering.ByFronts(couplings));
-        inner = BlockMatrix.Count(starts, couplings).Entries <= (long)ShortRow * count ? new Gmres(count) : null;
+        inner = BlockMatrix.Count(starts, couplings).Entries < (long)ShortRow * count ? new Gmres(count, Communicator.Alone) : null;
     }
 
     /// <summary>The residuals that an update takes.</summary>

@@ -37,11 +37,11 @@ internal sealed class SteadySolver
     public SteadySolver(Discretisation scheme, RowBuffer state, double? room = null)
     {
         (this.scheme, this.state, problem) = (scheme, state, scheme.AsSteadyProblem(state));
-        iterate = new Iterate(problem);
+        iterate = new Iterate(problem, scheme.Space.World);
         (marching, best) = (new Marching(iterate), new double[iterate.Count]);
         newton = new(() => new NewtonKrylov(problem, iterate, scheme.Model.Law.Count));
-        MatrixBytes = NewtonKrylov.Bytes(problem);
-        IsImplicit = MatrixBytes <= (room ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 3);
+        MatrixBytes = scheme.Space.World.Max(NewtonKrylov.Bytes(problem));
+        IsImplicit = !scheme.Space.World.Any(MatrixBytes > (room ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 3));
         double cellsAcross = Math.Pow(scheme.Space.Mesh.ElementCount, 1.0 / scheme.Space.Dimension);
         StepsAcross = (int)(5 * (scheme.Space.Degree + 1) * Math.Max(cellsAcross, 10));
         marchesLeft = IsImplicit ? 0 : MarchesPerRound;
