@@ -12,5 +12,10 @@ void Interrupt(PosixSignalContext signal)
 
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
+
+// A launcher's pseudo-terminal is not the user's, and must not be sent the codes that set one up.
+Launcher? launcher = Launcher.Find();
+if (launcher is not null)
+    Environment.SetEnvironmentVariable("TERM", "dumb");
 var terminal = new Terminal(Console.Out, Console.Error, !Console.IsErrorRedirected, interruption.Token);
-return (int)(Launcher.Find() is { } launcher ? Ranks.Execute(args, terminal, launcher) : CommandLine.Execute(args, terminal));
+return (int)(launcher is null ? CommandLine.Execute(args, terminal) : Ranks.Execute(args, terminal, launcher));

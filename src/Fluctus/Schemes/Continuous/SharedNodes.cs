@@ -93,6 +93,9 @@ internal sealed class SharedNodes
 
     public long Bytes => (routes.Count + 1L) * (nodeAtPlace.Length + placeOfTerm.Length) * sizeof(int);
 
+    public int[] NodesOf(int cell) =>
+        [.. Enumerable.Range(0, space.Blocks[0].Nodes).Select(node => nodeAtPlace[halo.PlaceOf(cell, node)])];
+
     public RowBuffer NewShared(int width) => new(Points, width);
 
     /// <summary>One more point stays zero, for the nodes that have fewer elements than others beside them.</summary>
