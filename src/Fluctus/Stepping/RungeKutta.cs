@@ -10,8 +10,7 @@ namespace Fluctus.Stepping;
 /// </summary>
 internal readonly record struct Mix(double Change = 0, double Register = 0, double Rate = 0)
 {
-    public T Of<T>(T change, T register, T rate)
-        where T : INumberBase<T> => T.CreateChecked(Change) * change + T.CreateChecked(Register) * register + T.CreateChecked(Rate) * rate;
+    public Complex Of(Complex change, Complex register, Complex rate) => Change * change + Register * register + Rate * rate;
 
     public Expr Of(Expr change, Expr register, Expr rate) => Change * change + Register * register + Rate * rate;
 }
@@ -70,9 +69,9 @@ internal sealed class RungeKutta
     private RungeKutta(string name, int order, Stage[] stages)
     {
         (Name, Order, Stages) = (name, order, stages);
-        Times = [.. stages.Select((_, i) => Run<double>((_, _) => 1, 0, i))];
-        Weights = [.. stages.Select((_, i) => Run<double>((stage, _) => stage == i ? 1 : 0, 0, stages.Length))];
-        Carries = [.. stages.Select((_, i) => Run<double>((_, _) => 0, i + 1, stages.Length, change: 1))];
+        Times = [.. stages.Select((_, i) => Run((_, _) => 1, 0, i).Real)];
+        Weights = [.. stages.Select((_, i) => Run((stage, _) => stage == i ? 1 : 0, 0, stages.Length).Real)];
+        Carries = [.. stages.Select((_, i) => Run((_, _) => 0, i + 1, stages.Length, change: 1).Real)];
     }
 
     public string Name { get; }
@@ -107,7 +106,7 @@ internal sealed class RungeKutta
         }
     }
 
-    public double Amplification(Complex z) => (1 + Run<Complex>((_, change) => z * (1 + change), 0, Stages.Length)).Magnitude;
+    public double Amplification(Complex z) => (1 + Run((_, change) => z * (1 + change), 0, Stages.Length)).Magnitude;
 
     /// <summary>A kernel for each stage, with the ports of <see cref="StageJob.Update"/>.</summary>
     public Kernel[] Compile(int variables)
@@ -130,13 +129,12 @@ internal sealed class RungeKutta
     }
 
     /// <summary>Takes a single number through some of the stages, with a step of 1.</summary>
-    private T Run<T>(Func<int, T, T> rateAt, int from, int to, double change = 0)
-        where T : INumberBase<T>
+    private Complex Run(Func<int, Complex, Complex> rateAt, int from, int to, double change = 0)
     {
-        (T value, T register) = (T.CreateChecked(change), T.Zero);
+        (Complex value, Complex register) = (change, 0);
         for (int i = from; i < to; i++)
         {
-            T rate = rateAt(i, value);
+            Complex rate = rateAt(i, value);
             (Mix next, Mix? kept) = Stages[i];
             (value, register) = (next.Of(value, register, rate), kept is { } mix ? mix.Of(value, register, rate) : register);
         }
