@@ -14,7 +14,7 @@ internal static class CheckCommand
         if (file.Title is not null)
             terminal.Output.WriteLine(file.Title + Environment.NewLine);
         (var system, var names) = file.AsWritten();
-        new SystemSheet(system, names, terminal).Write(file.Problem.Source);
+        new SystemSheet(system, names, file.Problem.Source).Write(terminal);
         if (file.Problem.Manufacture)
             terminal.Output.WriteLine("A further source makes [exact] a solution.");
 

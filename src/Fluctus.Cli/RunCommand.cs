@@ -1,4 +1,5 @@
 using Fluctus.Cases;
+using Fluctus.Cli.Report;
 using Fluctus.Runs;
 
 namespace Fluctus.Cli;
@@ -9,6 +10,8 @@ internal static class RunCommand
     {
         Run run = file.Prepare(threads);
         using Simulation simulation = run.Simulation;
+        if (file.Plan.Report)
+            run.Followers.Add(new Reporter(file, simulation, terminal));
         if (file.Title is not null)
             terminal.Output.WriteLine(file.Title);
         terminal.Output.WriteLine(

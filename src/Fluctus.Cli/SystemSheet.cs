@@ -3,40 +3,78 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Cli;
 
-/// <summary>Prints a system as it was understood: each equation with its terms sorted by kind, then what it says about itself.</summary>
-internal sealed class SystemSheet(EquationSystem system, IReadOnlyDictionary<string, Expr> definitions, Terminal terminal)
+/// <summary>A system as it was understood: each equation with its terms sorted by kind, then what it says about itself.</summary>
+internal sealed class SystemSheet
 {
     private const int LongestWeight = 60;
 
-    private readonly Dictionary<Expr, string> names = definitions.Where(entry => entry.Value.Arguments.Length > 0)
-        .DistinctBy(entry => entry.Value).ToDictionary(entry => entry.Value, entry => entry.Key);
-
+    private readonly EquationSystem system;
+    private readonly IReadOnlyDictionary<string, Expr> definitions;
+    private readonly Dictionary<Expr, string> names;
     private readonly List<Expr> printed = [];
 
     /// <summary><paramref name="sources"/> are added to the system's own, by the name of the variable.</summary>
-    public void Write(IReadOnlyDictionary<string, Expr>? sources = null)
+    public SystemSheet(EquationSystem system, IReadOnlyDictionary<string, Expr> definitions, IReadOnlyDictionary<string, Expr>? sources = null)
     {
-        SortedEquation[] equations = TermSorter.Sort(system);
-        string[][] abbreviations = [.. AbbreviateWeights(equations)];
+        (this.system, this.definitions) = (system, definitions);
+        names = definitions.Where(entry => entry.Value.Arguments.Length > 0)
+            .DistinctBy(entry => entry.Value).ToDictionary(entry => entry.Value, entry => entry.Key);
         Tensor? drag = system.Drag is { } friction ? Maths.Dot(friction.Matrix, Tensor.Vector(system.Variables)) : null;
-        Expr[] allSources = [.. equations.Select((equation, row) =>
-            equation.Source + (sources?.GetValueOrDefault(system.Variables[row].Name!) ?? 0) - (drag?[row] ?? 0))];
+        Equations = [.. TermSorter.Sort(system).Select((equation, row) => equation with
+        {
+            Source = equation.Source + (sources?.GetValueOrDefault(system.Variables[row].Name!) ?? 0) - (drag?[row] ?? 0),
+        })];
+        Abbreviations = AbbreviateWeights();
+    }
 
+    /// <summary>With all their sources.</summary>
+    public SortedEquation[] Equations { get; }
+
+    /// <summary>The parts of formulas that are shown by name.</summary>
+    public IReadOnlyDictionary<Expr, string> Names => names;
+
+    /// <summary>Explains the names that the sheet has made up, if any.</summary>
+    public string? Abbreviations { get; }
+
+    public static Expr Nonconservative(SortedEquation equation) =>
+        Maths.Sum(equation.Products.Select(p => p.Factor * Maths.Along(Maths.Coordinates[p.Axis], p.Argument)));
+
+    public Expr Weighted(SortedEquation equation) =>
+        Maths.Sum(equation.Weight.Zip(system.Variables, (weight, q) => weight * Maths.Along(Maths.T, q)));
+
+    public void Write(Terminal terminal)
+    {
         var rows = new List<string[]> { new[] { "variables", Wording.List(system.Variables.Select(Print)) } };
-        foreach ((int row, SortedEquation equation) in equations.Index())
+        foreach ((int row, SortedEquation equation) in Equations.Index())
         {
             rows.Add([$"equation of {system.Variables[row]}"]);
-            foreach ((string kind, Expr formula) in Terms(equation, allSources[row]).Where(term => !term.Formula.IsZero))
+            foreach ((string kind, Expr formula) in Terms(equation).Where(term => !term.Formula.IsZero))
                 rows.Add(Row($"  {kind}", formula));
         }
 
-        if (equations.All(equation => equation.Products.Length == 0))
+        if (Equations.All(equation => equation.Products.Length == 0))
             rows.Add(["nonconservative", "none"]);
-        if (allSources.All(source => source.IsZero))
+        if (Equations.All(equation => equation.Source.IsZero))
             rows.Add(["source", "none"]);
         rows.AddRange(Claims());
-        terminal.WriteTable([.. rows, .. Legend(), .. abbreviations]);
+        rows.AddRange(Legend(printed).Select((entry, i) =>
+            new[] { i == 0 ? "where" : "", $"{entry.Key} = {Printer.Print(entry.Value, NamesWithin(entry.Value))}" }));
+        if (Abbreviations is not null)
+            rows.Add(["with", Abbreviations]);
+        terminal.WriteTable(rows);
     }
+
+    /// <summary>The quantities of the variables, and those other names that the <paramref name="shown"/> formulas use.</summary>
+    public IEnumerable<KeyValuePair<string, Expr>> Legend(IEnumerable<Expr> shown)
+    {
+        HashSet<Expr> used = [.. Graph.Walk(shown, node => node.Op == Op.Field)];
+        return definitions.Where(entry => entry.Value.IsConstant
+            ? used.Contains(Expr.Symbol(entry.Key))
+            : entry.Value.Op != Op.Field && (used.Contains(entry.Value) || entry.Value.Uses(system.Variables)));
+    }
+
+    /// <summary>All names but the formula's own, for showing what that stands for.</summary>
+    public Dictionary<Expr, string> NamesWithin(Expr formula) => names.Where(other => other.Key != formula).ToDictionary();
 
     private string Print(Expr formula)
     {
@@ -47,12 +85,12 @@ internal sealed class SystemSheet(EquationSystem system, IReadOnlyDictionary<str
     private string[] Row(string label, params IEnumerable<Expr> formulas) =>
         [label, Wording.List(formulas.Select(Print).DefaultIfEmpty("none"))];
 
-    private IEnumerable<(string Kind, Expr Formula)> Terms(SortedEquation equation, Expr source) =>
+    private IEnumerable<(string Kind, Expr Formula)> Terms(SortedEquation equation) =>
     [
-        ("weight", Maths.Sum(equation.Weight.Zip(system.Variables, (weight, q) => weight * Maths.Along(Maths.T, q)))),
+        ("weight", Weighted(equation)),
         .. equation.Flux.Select((flux, k) => ($"flux along {Maths.Coordinates[k]}", flux)),
-        ("nonconservative", Maths.Sum(equation.Products.Select(p => p.Factor * Maths.Along(Maths.Coordinates[p.Axis], p.Argument)))),
-        ("source", source),
+        ("nonconservative", Nonconservative(equation)),
+        ("source", equation.Source),
     ];
 
     private IEnumerable<string[]> Claims()
@@ -70,25 +108,11 @@ internal sealed class SystemSheet(EquationSystem system, IReadOnlyDictionary<str
             yield return ["relations", Wording.List(system.Relations.Select(relation => relation.Name).Distinct())];
     }
 
-    /// <summary>The quantities of the variables, and those other names that the printed formulas use.</summary>
-    private IEnumerable<string[]> Legend()
-    {
-        HashSet<Expr> used = [.. Graph.Walk(printed, node => node.Op == Op.Field)];
-        IEnumerable<KeyValuePair<string, Expr>> shown = definitions.Where(entry => entry.Value.IsConstant
-            ? used.Contains(Expr.Symbol(entry.Key))
-            : entry.Value.Op != Op.Field && (used.Contains(entry.Value) || entry.Value.Uses(system.Variables)));
-        return shown.Select((entry, i) => new[]
-        {
-            i == 0 ? "where" : "",
-            $"{entry.Key} = {Printer.Print(entry.Value, names.Where(other => other.Key != entry.Value).ToDictionary())}",
-        });
-    }
-
     /// <summary>An entry of an inverted matrix, such as a compliance, would fill the screen.</summary>
-    private IEnumerable<string[]> AbbreviateWeights(SortedEquation[] equations)
+    private string? AbbreviateWeights()
     {
         var abbreviated = new Dictionary<Expr, string>();
-        foreach ((int row, SortedEquation equation) in equations.Index())
+        foreach ((int row, SortedEquation equation) in Equations.Index())
         {
             foreach ((int column, Expr weight) in equation.Weight.Index().Where(w => Printer.Print(w.Item, names).Length > LongestWeight))
                 abbreviated.TryAdd(weight.Op == Op.Negate ? weight[0] : weight, $"W{row + 1}{column + 1}");
@@ -98,6 +122,6 @@ internal sealed class SystemSheet(EquationSystem system, IReadOnlyDictionary<str
             names.TryAdd(weight, name);
         Expr[] parts = Graph.Frontier(abbreviated.Keys, node => node.Op is Op.Field or Op.Symbol);
         string meaning = $"{Wording.List(abbreviated.Values)}: long formulas of {Wording.List(parts.Select(part => part.Name!))}";
-        return abbreviated.Count > 0 ? [["with", meaning]] : [];
+        return abbreviated.Count > 0 ? meaning : null;
     }
 }

@@ -18,7 +18,7 @@ internal static class SystemsCommand
     {
         (EquationSystem system, Parameters parameters) = entry.Sketch(entry.MaxDimension);
         terminal.Output.WriteLine($"{entry.Name}: {entry.Summary} (shown in {entry.MaxDimension}D){Environment.NewLine}");
-        new SystemSheet(system, system.Quantities, terminal).Write();
+        new SystemSheet(system, system.Quantities).Write(terminal);
 
         terminal.WriteSection("parameters", parameters.Descriptions.GroupBy(parameter => parameter.Value, parameter => parameter.Key)
             .Select(alike => new[] { Abridged([.. alike]), alike.Key }).DefaultIfEmpty(["none"]));

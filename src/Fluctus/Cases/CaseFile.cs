@@ -82,6 +82,9 @@ public sealed class CaseFile
 
     internal string Path => root.Origin.File;
 
+    /// <summary>All its tables, with what <c>--set</c> has changed.</summary>
+    internal IEnumerable<Setting> Tables => root.Entries.Values.Where(entry => entry.IsTable);
+
     private Setting Definitions => root.Table("define");
 
     private Setting Fields => root.Table("fields");

@@ -74,6 +74,16 @@ internal sealed class Setting(string key, object value, Origin origin)
         : choices.Contains(text) ? text
         : throw Error($"'{text}' is not a value of '{key}'.", Wording.Suggest(text, choices, "values"));
 
+    /// <summary>The value as TOML, on one line.</summary>
+    public override string ToString() => value switch
+    {
+        string text => $"\"{text}\"",
+        double number => number.ToString("R", CultureInfo.InvariantCulture),
+        List<Setting> list => $"[{Wording.List(list.Select(item => item.ToString()))}]",
+        Dictionary<string, Setting> table => $"{{ {Wording.List(table.Select(entry => $"{Wording.Key(entry.Key)} = {entry.Value}"))} }}",
+        _ => Kind,
+    };
+
     public InputException Error(string cause, string remedy) => Claim(new InputException(cause, remedy));
 
     /// <summary>Makes <see cref="Blame"/> point errors about a key at a setting that was written under another.</summary>

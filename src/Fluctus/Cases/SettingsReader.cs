@@ -46,7 +46,6 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
         output.AllowOnly(
             "snapshots", "checkpoint_minutes", "report", "probe_interval", "raster", "quantities", "integrals", "maps", "probes", "lines");
         RefuseUnavailable(output, "checkpoint_minutes", "checkpoints", 0.0);
-        RefuseUnavailable(output, "report", "reports", false);
         RefuseUnavailable(output, "raster", "maps");
         RefuseUnavailable(output, "maps", "maps");
         RefuseUnavailable(output, "integrals", "integrals of the user's own");
@@ -59,6 +58,7 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
         {
             MaxSteps = time["max_steps"] is { } steps ? scope.Integer(steps, 0) : plan.MaxSteps,
             Snapshots = output["snapshots"] is { } count ? scope.Integer(count, 0, MostSnapshots) : plan.Snapshots,
+            Report = output["report"]?.Flag ?? plan.Report,
             ProbeInterval = output["probe_interval"] is { } interval ? scope.Positive(interval) : null,
             Probes = output.Table("probes").Entries.ToDictionary(probe => probe.Key, probe => scope.Point(probe.Value)),
             Lines = output.Table("lines").Entries.ToDictionary(line => line.Key, line => Line(line.Key, line.Value)),

@@ -18,6 +18,21 @@ internal static class Subdivision
         where child.All(vertex => vertex.Min() >= 0)
         select child);
 
+    /// <summary>Simplices that fill a shape whose edges are cut into equal parts, each as the numbers of its nodes in the lattice.</summary>
+    public static int[][] Simplices(Shape shape, int parts)
+    {
+        // With each factor in the coordinates y of Children, the shape is a union of Kuhn's simplices.
+        int[] strides = [.. shape.Centre.Select((_, k) => (int)Math.Pow(parts + 2, k))];
+        int[] ends = [.. shape.Factors.SelectMany((d, factor) => Enumerable.Repeat(shape.Axes(factor).End.Value, d))];
+        Dictionary<int, int> nodes = shape.Lattice(parts).Index()
+            .ToDictionary(node => strides.Select((stride, k) => stride * node.Item[k..ends[k]].Sum()).Sum(), node => node.Index);
+        int[][] paths = [.. Paths(shape.Dimension).Select(path => path.Select(step => step.Zip(strides, (y, s) => y * s).Sum()).ToArray())];
+        return [.. from corner in nodes.Keys
+                   from path in paths
+                   where Array.TrueForAll(path, step => nodes.ContainsKey(corner + step))
+                   select Array.ConvertAll(path, step => nodes[corner + step])];
+    }
+
     /// <summary>The permutations of 0 to <paramref name="count"/> - 1.</summary>
     public static IEnumerable<int[]> Orders(int count) => Enumerable.Range(0, count).Aggregate(
         (IEnumerable<int[]>)[[]],

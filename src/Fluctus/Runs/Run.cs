@@ -58,6 +58,7 @@ internal sealed class Run
         Stopwatch total = Stopwatch.StartNew();
         using var files = new ResultFiles(Simulation, gauges, Followers, folder);
         (RunStatus status, string? reason) = (plan.Tolerance is null ? RunStatus.Finished : RunStatus.Converged, null);
+        IReadOnlyList<double>? place = null;
         try
         {
             Followers.ForEach(follower => follower.AtState());
@@ -77,12 +78,12 @@ internal sealed class Run
         catch (SolutionException failure)
         {
             solving.Stop();
-            (status, reason) = (RunStatus.Failed, failure.Message);
+            (status, reason, place) = (RunStatus.Failed, failure.Message, failure.Place);
         }
 
         WriteState(files, plan.Snapshots > 0 || status == RunStatus.Failed);
         files.WriteLines();
-        var summary = new Summary(status, reason, Simulation) { Title = Title };
+        var summary = new Summary(status, reason, Simulation) { Title = Title, Place = place };
         summary = summary with { Seconds = (SetupSeconds, solving.Elapsed.TotalSeconds, (total.Elapsed - solving.Elapsed).TotalSeconds) };
         summary.Write(files.PathOf("summary.json"));
         Followers.ForEach(follower => follower.Finish(summary, folder));

@@ -12,6 +12,9 @@ internal sealed record RunPlan(double End)
     /// <summary>Evenly spaced, after the initial one.</summary>
     public int Snapshots { get; init; } = 10;
 
+    /// <summary>Whether the command draws a picture and a report.</summary>
+    public bool Report { get; init; } = true;
+
     /// <summary>The time between rows of probe values; null for every step.</summary>
     public double? ProbeInterval { get; init; }
 

@@ -10,6 +10,9 @@ internal sealed record Summary(RunStatus Status, string? Reason, Simulation Simu
 
     public string? Title { get; init; }
 
+    /// <summary>Where the solution failed, if at one place.</summary>
+    public IReadOnlyList<double>? Place { get; init; }
+
     public (double Setup, double Solve, double Output) Seconds { get; init; }
 
     public IReadOnlyDictionary<string, ErrorNorms> Errors { get; } = Simulation.Errors();

@@ -202,8 +202,7 @@ internal sealed class Stepper
         double advance = gamma * step - timeRoundOff;
         double later = landing ?? Time + advance;
         if (later <= Time)
-            throw new SolutionException(Time, $"the time step has shrunk to {Wording.Number(step)}, as {Largest()}",
-                "The solution blows up; check the equations and the data.");
+            throw BlowUp($"the time step has shrunk to {Wording.Number(step)}", "The solution blows up; check the equations and the data.");
         (timeRoundOff, Time) = (landing is null ? later - Time - advance : 0, later);
         if (gamma != 1)
         {
@@ -255,11 +254,12 @@ internal sealed class Stepper
             ? "Check the boundary conditions, the sources, and that the system is hyperbolic there."
             : "Turn the limiter on, refine the mesh, or check the boundary conditions and the sources.";
         return violation is null
-            ? new SolutionException(Time, $"no step is short enough for the speeds that it creates, as {Largest()}", remedy)
+            ? BlowUp("no step is short enough for the speeds that it creates", remedy)
             : new SolutionException(Time, violation.ToString(), remedy, violation.Place);
     }
 
-    private string Largest()
+    /// <summary>A failure that is placed where a variable is largest.</summary>
+    private SolutionException BlowUp(string cause, string remedy)
     {
         BalanceLaw law = scheme.Model.Law;
         Solution solution = scheme.View(State, Time);
@@ -268,6 +268,7 @@ internal sealed class Stepper
         Expr variable = law.Variables[Array.IndexOf(sizes, sizes.Max())];
         Violation? peak = new Sampler(scheme.Space, solution.Symbols, [-Maths.Abs(variable)], scheme.Space.Centre)
             .FindViolation(solution, [("", true)]);
-        return $"{variable} reaches {Wording.Number(sizes.Max())} in size at {Wording.Point(peak?.Place ?? [])}";
+        string largest = $"{variable} reaches {Wording.Number(sizes.Max())} in size at {Wording.Point(peak?.Place ?? [])}";
+        return new SolutionException(Time, $"{cause}, as {largest}", remedy, peak?.Place);
     }
 }

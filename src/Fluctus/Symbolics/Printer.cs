@@ -8,7 +8,8 @@ internal static class Printer
     // A graph can stand for a text of exponential length.
     private const int LongestText = 4000;
 
-    private enum Binding
+    /// <summary>How tightly a formula holds together, from the loosest.</summary>
+    public enum Binding
     {
         Or,
         And,

@@ -37,7 +37,7 @@ internal sealed class CaseRun : IDisposable
         ? Summary["conservation"]!.AsObject().Max(row => row.Value!.GetValue<double>())
         : throw new InvalidOperationException(Messages);
 
-    /// <summary>Each override is <c>KEY=VALUE</c>, or an option that starts with <c>--</c>.</summary>
+    /// <summary>Each override is <c>KEY=VALUE</c>, or an option that starts with <c>--</c>. There is no report unless one asks.</summary>
     public static CaseRun OfText(string text, params string[] overrides)
     {
         var run = new CaseRun();
@@ -66,7 +66,7 @@ internal sealed class CaseRun : IDisposable
 
     private CaseRun Execute(string path, string[] overrides)
     {
-        IEnumerable<string> options = overrides.SelectMany(text =>
+        IEnumerable<string> options = overrides.Prepend("output.report=false").SelectMany(text =>
             text.StartsWith("--", StringComparison.Ordinal) ? [text] : (string[])["--set", text]);
         string[] threads = overrides.Any(text => text.StartsWith("--threads", StringComparison.Ordinal)) ? [] : ["--threads=1"];
         (ExitCode, Output, Messages) = Command(["run", path, "--out", ResultFolder, .. threads, .. options]);

@@ -1,0 +1,114 @@
+// Fills the sections of the page, and answers its controls.
+
+const byId = id => document.getElementById(id);
+const colour = i => data.curveColours[i % data.curveColours.length];
+const painters = [];
+
+/** Makes a function that draws a figure anew. It shows only the latest drawing, and only once that is whole. */
+function painter(figure, draw) {
+  let latest;
+  const redraw = async () => {
+    const parts = latest = document.createDocumentFragment();
+    figure.ariaBusy = true;
+    await draw(parts, figure.clientWidth);
+    if (parts !== latest) return;
+    figure.replaceChildren(parts);
+    figure.ariaBusy = false;
+  };
+  painters.push(redraw);
+  return redraw;
+}
+
+/** A row of buttons, of which one is pressed. */
+function choices(parent, names, onChange) {
+  const state = { index: 0 };
+  state.buttons = names.map((name, i) => add(parent, "button", { "aria-pressed": i === 0 }, name));
+  state.buttons.forEach((button, i) => button.onclick = () => {
+    state.index = i;
+    state.buttons.forEach(other => other.ariaPressed = other === button);
+    onChange();
+  });
+  return state;
+}
+
+/** One subject of one frame: curves in 1D, where the last layer holds x, and else a map. */
+async function drawSubject(parts, width, screen, frame, subject, { heading = subject.name, range, failure } = {}) {
+  const layer = frame.layers[subject.layer];
+  if (screen) return drawMap(parts, { heading, screen, layer, isHalved: frame.halved, range, width, failure });
+  const curves = [{ layer, colour: colour(0), thickness: 2.2 }];
+  if (subject.exact != null) curves.push({ name: "exact", layer: frame.layers[subject.exact], colour: colour(1), thickness: 1 });
+  const plot = await drawCurves(parts, { heading, across: "x", positions: frame.layers.at(-1), curves, range, width, height: 380, failure });
+  if (subject.exact != null) add(plot.querySelector(".heading"), "tspan", { dx: 24, fill: colour(1) }, "— exact");
+}
+
+function showSolution() {
+  const slider = byId("time"), last = data.frames.length - 1;
+  const redraw = painter(byId("view"), (parts, width) => {
+    const frame = data.frames[slider.value], subject = data.subjects[quantity.index];
+    const all = data.frames.flatMap(other => [other.layers[subject.layer], other.layers[subject.exact ?? subject.layer]]);
+    byId("clock").value = `${data.clockName} = ${Number(frame.clock.toPrecision(6))}`;
+    return drawSubject(parts, width, data.screen, frame, subject,
+      { range: byId("fixed").checked ? span(all) : null, failure: frame === data.frames[last] ? data.failure : null });
+  });
+  const quantity = choices(byId("quantities"), data.subjects.map(subject => subject.name), redraw);
+  Object.assign(slider, { max: last, value: last, oninput: redraw });
+  Object.assign(byId("fixed"), { checked: !data.screen && !data.failure && data.clockName === "t", onchange: redraw });
+  byId("timeline").hidden = last === 0;
+
+  let timer = null;
+  const toggle = () => {
+    timer = timer ? clearInterval(timer) : setInterval(advance, Math.min(Math.max(4000 / last, 100), 400));
+    byId("play").textContent = timer ? "Pause" : "Play";
+    if (timer) advance();
+  };
+  const advance = () => {
+    slider.value = (slider.valueAsNumber + 1) % (last + 1);
+    if (slider.valueAsNumber === last) toggle();
+    redraw();
+  };
+  byId("play").onclick = toggle;
+}
+
+function showProbes({ clock, total, quantities, points }) {
+  byId("probes").hidden = false;
+  const redraw = painter(byId("probe-chart"), (parts, width) => {
+    const curves = points.map((point, i) => ({ name: point.name, layer: point.values[quantity.index], colour: colour(i) }))
+      .filter((_, i) => probe.index === 0 || probe.index === i + 1);
+    return drawCurves(parts, { heading: quantities[quantity.index], across: data.clockName, positions: clock, curves, width, height: 280 });
+  });
+  const quantity = choices(byId("probe-quantities"), quantities, redraw);
+  const probe = choices(byId("probe-names"), ["all", ...points.map(point => point.name)], redraw);
+  probe.buttons.slice(1).forEach((button, i) => {
+    button.prepend(add(button, "i", { style: `background: ${colour(i)}` }));
+    button.title = `(${points[i].at.join(", ")})`;
+  });
+  if (total > points.length) byId("probe-note").textContent = `These are the first ${points.length} of ${total} probes; probes.csv has all.`;
+}
+
+function showTotals({ clock, charts }) {
+  for (const name of new Set(charts.map(entry => entry.section))) {
+    const own = charts.filter(entry => entry.section === name);
+    byId(name).hidden = false;
+    painter(byId(name).querySelector(".figure"), async (parts, width) => {
+      const columns = Math.max(Math.min(own.length === 4 ? 2 : own.length, Math.floor(width / 330)), 1);
+      for (const { name: heading, values: layer } of own) {
+        await drawCurves(parts, {
+          heading, across: data.clockName, positions: clock, curves: [{ layer, colour: colour(0), thickness: 1.6 }],
+          width: Math.floor(width / columns), height: columns > 1 ? 150 : 210, isLog: name === "residual",
+        });
+      }
+    });
+  }
+}
+
+showSolution();
+if (data.probes) showProbes(data.probes);
+showTotals(data.totals);
+
+let drawnWidth;
+function drawAll() {
+  if (drawnWidth !== document.body.clientWidth) painters.forEach(redraw => redraw());
+  drawnWidth = document.body.clientWidth;
+}
+drawAll();
+new ResizeObserver(drawAll).observe(document.body);

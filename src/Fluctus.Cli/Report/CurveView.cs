@@ -1,0 +1,45 @@
+using Fluctus.Elements;
+using Fluctus.Kernels;
+using Fluctus.Meshes;
+using Fluctus.Schemes;
+
+namespace Fluctus.Cli.Report;
+
+/// <summary>The view of a 1D solution. Its layers are curves, and one more holds their x. Each side of a face has its own point.</summary>
+internal sealed class CurveView(Space space, int parts) : View(space, parts)
+{
+    private const int Stretches = 1500;
+
+    private readonly Matrix lattice = CellGeometry.Resampling(Shape.Line, space.Topology.Order, Shape.Line.EquispacedNodes(parts));
+
+    /// <summary>A row for each point: its x, then the values.</summary>
+    public override double[] Sample(Source source, int formulas)
+    {
+        var batches = new double[Space.Batches.Length][];
+        source((batch, points, values) =>
+        {
+            double[] rows = batches[batch.Number] = new double[batch.Live * points.Count * (formulas + 1)];
+            for (int lane = 0, next = 0; lane < batch.Live; lane++)
+            {
+                double[] x = Space.Topology.Cells[batch.Cells[lane]].Resample(lattice);
+                for (int point = 0; point < points.Count; point++)
+                {
+                    rows[next++] = x[point];
+                    for (int formula = 0; formula < formulas; formula++)
+                        rows[next++] = values[point, formula, lane];
+                }
+            }
+        });
+        return [.. batches.SelectMany(rows => rows)];
+    }
+
+    public override Layer[] Assemble(double[] shares, int formulas)
+    {
+        (int row, int element) = (formulas + 1, (formulas + 1) * (Parts + 1));
+        int[] starts = [.. Enumerable.Range(0, shares.Length / element).Select(i => i * element).OrderBy(start => shares[start])];
+        double[][] columns = Envelope.Of(
+            starts.SelectMany(start => shares[start..(start + element)].Chunk(row)),
+            (shares[starts[^1] + element - row] - shares[starts[0]]) / Stretches);
+        return [.. columns[1..].Append(columns[0]).Select(column => Layer.Of(column, depth: 2))];
+    }
+}

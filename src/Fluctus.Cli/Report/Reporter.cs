@@ -1,0 +1,114 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using Fluctus.Cases;
+using Fluctus.Runs;
+using Fluctus.Schemes;
+using Fluctus.Symbolics;
+
+namespace Fluctus.Cli.Report;
+
+/// <summary>All that a picture or a page is made of.</summary>
+/// <param name="Case">What was run.</param>
+/// <param name="Summary">How it ended.</param>
+/// <param name="Subjects">What the frames hold.</param>
+/// <param name="Film">The frames.</param>
+/// <param name="Screen">The pixels of maps; null in 1D.</param>
+internal sealed record Story(CaseFile Case, Summary Summary, Subject[] Subjects, Film Film, Screen? Screen)
+{
+    public Simulation Simulation => Summary.Simulation;
+
+    public string Title => string.IsNullOrWhiteSpace(Case.Title) ? Path.GetFileNameWithoutExtension(Case.Path) : Case.Title;
+
+    public string Outcome => $"{Wording.Keyword(Summary.Status)} at {RunCommand.Position(Simulation)}";
+}
+
+/// <summary>Takes frames during a run, and draws them when it ends. Whatever goes wrong here costs a warning, and never the run.</summary>
+internal sealed class Reporter(CaseFile file, Simulation simulation, Terminal terminal) : Follower
+{
+    private const string PictureFile = "solution.png", PageFile = "report.html";
+    private const int MostFrames = 50;
+
+    private readonly Film film = new();
+    private (Subject[] Subjects, Expr[] Formulas)? contents;
+    private View? view;
+    private Sampler? sampler;
+    private double lastClock = double.NaN;
+    private bool isBroken;
+
+    public override IEnumerable<string> Files => [PictureFile, PageFile];
+
+    private (Subject[] Subjects, Expr[] Formulas) Contents => contents ??= Subject.Of(simulation);
+
+    private Screen? Screen => (view as MapView)?.Screen;
+
+    private double Clock => simulation.Steady?.Steps ?? simulation.Time;
+
+    public override void AtState()
+    {
+        if (double.IsNaN(lastClock))
+            TakeFrame();
+    }
+
+    public override void AtSnapshot()
+    {
+        if (simulation.Steady is null && Clock > lastClock && Clock - lastClock >= file.End / MostFrames * (1 - 1e-9))
+            TakeFrame();
+    }
+
+    /// <summary>Frames of other quantities than today's are of no use, and stay behind.</summary>
+    public override void Keep(Archive archive)
+    {
+        string[] subjects = [.. Contents.Subjects.Select(subject => subject.ToString())], kept = subjects;
+        byte[] frames = Encoding.UTF8.GetBytes(film.ToJson().ToJsonString());
+        if (!archive.Keep("frames/subjects", ref kept) || !kept.SequenceEqual(subjects) || !archive.Keep("frames/json", ref frames))
+            return;
+        archive.Keep("frames/clock", ref lastClock);
+        if (archive.IsRestoring)
+            Attempt("the earlier frames", () => film.Frames.AddRange(JsonNode.Parse(frames)!.AsArray().Select(f => Frame.FromJson(f!))));
+    }
+
+    public override void Finish(Summary summary, string folder)
+    {
+        // A steady run that stalls goes back to its best state, at the same step.
+        if (Clock != lastClock || simulation.Steady is not null)
+            TakeFrame();
+        if (isBroken || !simulation.Space.World.IsRoot)
+            return;
+        Attempt("the pictures", () => view ??= View.Of(simulation.Space, View.PartsFor(simulation.Space), Contents.Formulas.Length));
+        var story = new Story(file, summary, Contents.Subjects, film, Screen);
+        Attempt(PictureFile, () => new Picture(story).Draw().Save(Path.Combine(folder, PictureFile)));
+        Attempt(PageFile, () => File.WriteAllBytes(Path.Combine(folder, PageFile), Encoding.UTF8.GetBytes(new Page(story, folder).Html())));
+    }
+
+    /// <summary>The ranks agree on a failure before they gather, so that none waits for another that has given up.</summary>
+    private void TakeFrame()
+    {
+        (lastClock, Solution solution, double[] share) = (Clock, simulation.Solution, []);
+        isBroken = simulation.Space.World.Any(isBroken || !Attempt("the pictures", () =>
+        {
+            view ??= View.Of(simulation.Space, View.PartsFor(simulation.Space), Contents.Formulas.Length);
+            sampler ??= new Sampler(simulation.Space, solution.Symbols, Contents.Formulas, view.Lattice);
+            share = view.Sample(visit => sampler.Visit(solution, visit), Contents.Formulas.Length);
+        }));
+        if (isBroken)
+            return;
+        double[] shares = simulation.Space.World.Size > 1 ? simulation.Space.World.Gather<double>(share) : share;
+        if (simulation.Space.World.IsRoot)
+            isBroken = !Attempt("the pictures", () => film.Add(new Frame(Clock, view!.Assemble(shares, Contents.Formulas.Length)), Screen));
+    }
+
+    private bool Attempt(string what, Action work)
+    {
+        try
+        {
+            work();
+            return true;
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            string cause = Environment.GetEnvironmentVariable("FLUCTUS_DEBUG") is null ? error.Message : error.ToString();
+            terminal.Messages.WriteLine($"warning: Fluctus could not make {what}: {cause}\n  The other results are not affected.");
+            return false;
+        }
+    }
+}

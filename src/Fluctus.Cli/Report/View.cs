@@ -1,0 +1,36 @@
+using Fluctus.Elements;
+using Fluctus.Kernels;
+using Fluctus.Schemes;
+
+namespace Fluctus.Cli.Report;
+
+/// <summary>Gives each batch its values on the lattice of a view, perhaps on several threads.</summary>
+internal delegate void Source(Action<Batch, PointSet, Rows> visit);
+
+/// <summary>Turns values on a lattice in each element into what is drawn. It is linear in between, so it adds no overshoot.</summary>
+internal abstract class View(Space space, int parts)
+{
+    protected Space Space => space;
+
+    /// <summary>Into how many pieces the lattice cuts an element's edge.</summary>
+    protected int Parts => parts;
+
+    /// <summary>As fine as a number of points allows, and never coarser than a snapshot's nodes.</summary>
+    public static int PartsFor(Space space)
+    {
+        (double points, int most) = space.Dimension switch { 1 => (1000, 64), 2 => (60_000, 24), _ => (60_000, 8) };
+        int affordable = (int)Math.Pow(points / space.Mesh.ElementCount, 1.0 / space.Dimension);
+        return Math.Max(Math.Max(space.Degree, space.Topology.Order), Math.Min(affordable, most));
+    }
+
+    public static View Of(Space space, int parts, int layers) =>
+        space.Dimension == 1 ? new CurveView(space, parts) : new MapView(space, parts, layers);
+
+    public PointSet Lattice(Block block) => PointSet.Equispaced(block.Shape, parts);
+
+    /// <summary>This rank's share of a picture.</summary>
+    public abstract double[] Sample(Source source, int formulas);
+
+    /// <summary>A layer for each formula, from the shares of all ranks, end to end.</summary>
+    public abstract Layer[] Assemble(double[] shares, int formulas);
+}
