@@ -3,6 +3,8 @@ using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using System.Globalization;
 using Fluctus.Cases;
+using Fluctus.Formats;
+using Fluctus.Runs;
 
 namespace Fluctus.Cli;
 
@@ -20,8 +22,8 @@ internal sealed class CommandLine(Terminal terminal)
     private readonly Option<int?> threads = Count("--threads", MostThreads, "By default one for each core.");
     private readonly Option<int?> levels = Count("--levels", 30, "The number of meshes; an order needs 2.", isRequired: true);
     private readonly Option<bool> json = new("--json") { Description = "Prints JSON." };
-    private readonly Option<bool> resume = new("--resume") { Hidden = true };
-    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replaces earlier results, which is the default." };
+    private readonly Option<bool> resume = new("--resume") { Description = "Continues from the checkpoint in the folder." };
+    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Starts anew, even over an unfinished run." };
 
     public static ExitCode Execute(string[] arguments, Terminal terminal)
     {
@@ -112,8 +114,10 @@ internal sealed class CommandLine(Terminal terminal)
         Does(new("run", "Solves a case.") { casePath, folder, settings, threads, resume, overwrite }, Run),
         Does(new("check", "Reads a case, solves nothing, and prints what it understood.") { casePath, settings },
             given => CheckCommand.Execute(Read(given), terminal)),
-        Does(new("converge", "Solves a case on ever finer meshes, and prints the orders.") { casePath, levels, folder, settings, threads },
-            given => ConvergeCommand.Execute(Read(given), given.GetValue(levels)!.Value, Folder(given), given.GetValue(threads), terminal)),
+        Does(new("converge", "Solves a case on ever finer meshes, and prints the orders.")
+            { casePath, levels, folder, settings, threads, overwrite },
+            given => ConvergeCommand.Execute(
+                Read(given), given.GetValue(levels)!.Value, Folder(given), Earlier(given), given.GetValue(threads), terminal)),
         Does(new("mesh", "Describes a mesh.") { meshPath, json },
             given => MeshCommand.Execute(given.GetRequiredValue(meshPath), given.GetValue(json), terminal)),
         Does(new("systems", "Lists the built-in systems, or prints one.") { system },
@@ -121,9 +125,20 @@ internal sealed class CommandLine(Terminal terminal)
         Does(new("schema", "Prints the JSON Schema of case files, for editors."), _ => SchemaCommand.Execute(terminal)),
     };
 
-    private ExitCode Run(ParseResult given) => given.GetValue(resume)
-        ? throw new InputException("'--resume' is not available: this version has no checkpoints.", "Run the case from its start.")
-        : RunCommand.Execute(Read(given), Folder(given), given.GetValue(threads), terminal);
+    private ExitCode Run(ParseResult given)
+    {
+        EarlierRun earlier = Earlier(given, given.GetValue(resume));
+        CheckpointWriter.WarmUp();
+        return RunCommand.Execute(Read(given), Folder(given), earlier, given.GetValue(threads), terminal);
+    }
+
+    private EarlierRun Earlier(ParseResult given, bool resumes = false) => (resumes, given.GetValue(overwrite)) switch
+    {
+        (true, true) => throw new InputException("'--resume' and '--overwrite' contradict each other.", "Keep one of them."),
+        (true, _) => EarlierRun.Resume,
+        (_, true) => EarlierRun.Overwrite,
+        _ => EarlierRun.Protect,
+    };
 
     private CaseFile Read(ParseResult given)
     {

@@ -11,7 +11,7 @@ internal static class ConvergeCommand
     private static readonly (string Name, Func<ErrorNorms, double> Of)[] Norms =
         [("l1", e => e.L1), ("l2", e => e.L2), ("linf", e => e.Linf)];
 
-    public static ExitCode Execute(CaseFile file, int levels, string folder, int? threads, Terminal terminal)
+    public static ExitCode Execute(CaseFile file, int levels, string folder, EarlierRun earlier, int? threads, Terminal terminal)
     {
         if (file.Problem.Exact.Count == 0)
         {
@@ -22,12 +22,14 @@ internal static class ConvergeCommand
         Mesh.RefuseTooMany(file.Problem.Mesh.ElementCount * Math.Pow(2, (double)file.Problem.Mesh.Dimension * (levels - 1)), null);
         var results = new List<Level>();
         (ExitCode code, TimeStepping stepping, Mesh mesh) = (ExitCode.Done, file.Stepping, file.Problem.Mesh);
+        RunPlan plan = file.Plan with { Snapshots = 0, CheckpointMinutes = 0 };
         for (int level = 0; level < levels && code == ExitCode.Done; level++)
         {
             mesh = level == 0 ? mesh : mesh.Refine();
-            Run run = file.Prepare(threads, file.Problem with { Mesh = mesh }, stepping, file.Plan with { Snapshots = 0 });
+            Run run = file.Prepare(threads, file.Problem with { Mesh = mesh }, stepping, plan);
             using Simulation simulation = run.Simulation;
-            Summary summary = RunCommand.Solve(run, Path.Combine(folder, $"level-{level}"), terminal);
+            using ResultFiles files = run.Open(Path.Combine(folder, $"level-{level}"), earlier);
+            Summary summary = RunCommand.Solve(run, files, terminal);
             if ((code = RunCommand.CodeOf(summary)) == ExitCode.Done)
                 results.Add(new(
                     mesh.ElementCount, simulation.Discretisation.Unknowns,
@@ -44,7 +46,7 @@ internal static class ConvergeCommand
                     : stepping with { Cfl = (stepping.Cfl ?? Stepper.DefaultCfl) * 2 / shrink };
         }
 
-        if (results.Count > 0)
+        if (results.Count > 0 && terminal.World.IsRoot)
             Report(results, folder, file.Title, terminal);
         return code;
     }

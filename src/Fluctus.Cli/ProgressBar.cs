@@ -8,6 +8,7 @@ internal sealed class ProgressBar(Run run, Terminal terminal) : IDisposable
 {
     private const int Width = 24;
     private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly double doneBefore = run.IsResumed ? run.Progress : 0;
     private double nextShowing = terminal.IsInteractive ? 0.2 : 2;
 
     public void Update()
@@ -22,7 +23,7 @@ internal sealed class ProgressBar(Run run, Terminal terminal) : IDisposable
         double done = Math.Clamp(run.Progress, 1e-9, 1);
         string outlook = run.Simulation.Steady is { } solver
             ? solver.IsMarching ? "marching" : "implicit"
-            : $"{Duration(seconds * (1 - done) / done)} left";
+            : $"{Duration(seconds * (1 - done) / Math.Max(done - doneBefore, 1e-9))} left";
         string state = $"{100 * done,3:0}%  {RunCommand.Position(run.Simulation)}  step {run.Simulation.Steps}  {outlook}";
         int filled = (int)(done * Width);
         terminal.Messages.Write(

@@ -118,7 +118,7 @@ public sealed class CaseFile
         {
             RefuseEndless(simulation.Stepper.PlannedStep);
             double seconds = (readingTime + Stopwatch.GetElapsedTime(started)).TotalSeconds;
-            return root.Blame(() => new Run(simulation, plan ?? Plan) { Title = Title, SetupSeconds = seconds });
+            return root.Blame(() => new Run(simulation, plan ?? Plan, root.Leaves()) { Title = Title, SetupSeconds = seconds });
         }
         catch (InputException)
         {

@@ -45,7 +45,6 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
     {
         output.AllowOnly(
             "snapshots", "checkpoint_minutes", "report", "probe_interval", "raster", "quantities", "integrals", "maps", "probes", "lines");
-        RefuseUnavailable(output, "checkpoint_minutes", "checkpoints", 0.0);
         RefuseUnavailable(output, "raster", "maps");
         RefuseUnavailable(output, "maps", "maps");
         RefuseUnavailable(output, "integrals", "integrals of the user's own");
@@ -56,6 +55,8 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
             : new(0) { Snapshots = 1, Tolerance = time["tolerance"] is { } given ? scope.Positive(given) : SteadySolver.DefaultTolerance };
         return plan with
         {
+            CheckpointMinutes = output["checkpoint_minutes"] is not { } minutes ? plan.CheckpointMinutes
+                : minutes.Is(0.0) ? 0 : scope.Positive(minutes),
             MaxSteps = time["max_steps"] is { } steps ? scope.Integer(steps, 0) : plan.MaxSteps,
             Snapshots = output["snapshots"] is { } count ? scope.Integer(count, 0, MostSnapshots) : plan.Snapshots,
             Report = output["report"]?.Flag ?? plan.Report,

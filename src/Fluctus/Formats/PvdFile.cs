@@ -4,27 +4,13 @@ namespace Fluctus.Formats;
 internal static class PvdFile
 {
     /// <summary>Replaces the file in one step, so that a reader never sees half a list. Snapshots are named relative to it.</summary>
-    public static void Write(string path, IEnumerable<(double Time, string File)> snapshots)
+    public static void Write(string path, IEnumerable<(double Time, string File)> snapshots) => WholeFile.Replace(path, draft =>
     {
-        string draft = path + ".tmp";
-        try
-        {
-            WriteList(draft, snapshots);
-            File.Move(draft, path, overwrite: true);
-        }
-        finally
-        {
-            File.Delete(draft);
-        }
-    }
-
-    private static void WriteList(string path, IEnumerable<(double Time, string File)> snapshots)
-    {
-        using var xml = new VtkXmlWriter(path, "Collection");
+        using var xml = new VtkXmlWriter(draft, "Collection");
         foreach ((double time, string file) in snapshots)
         {
             xml.Start("DataSet", ("timestep", time), ("file", file));
             xml.End();
         }
-    }
+    });
 }

@@ -1,4 +1,5 @@
 using Fluctus.Elements;
+using Fluctus.Parallel;
 
 namespace Fluctus.Formats;
 
@@ -22,6 +23,37 @@ internal static class VtuFile
         [Shape.Hexahedron] = 72,
         [Shape.Prism] = 73,
     };
+
+    /// <summary>The files that stand for one on several ranks: the list to open, and then a piece for each rank.</summary>
+    public static string[] NamesOf(string path, Communicator world) => world.Size == 1 ? [path] :
+        [Path.ChangeExtension(path, "pvtu"), .. Enumerable.Range(0, world.Size).Select(rank => $"{Path.ChangeExtension(path, null)}-{rank}.vtu")];
+
+    /// <summary>It is collective. Each rank that has cells writes its piece, and then the root lists them.</summary>
+    public static void Write(string path, IReadOnlyList<string> names, IReadOnlyList<VtuBlock> blocks, double time, Communicator world)
+    {
+        (string[] files, bool hasCells) = (NamesOf(path, world), blocks.Any(block => block.CellCount > 0));
+        if (hasCells)
+            Write(files[^(world.Size - world.Rank)], names, blocks, time);
+        int[] writers = world.Gather<int>(hasCells ? [world.Rank] : []);
+        if (world.Size == 1 || !world.IsRoot)
+            return;
+        using var xml = new VtkXmlWriter(files[0], "PUnstructuredGrid");
+        xml.Start("PPoints");
+        Leaf("PDataArray", ("type", "Float64"), ("Name", "Points"), ("NumberOfComponents", 3));
+        xml.End();
+        xml.Start("PPointData");
+        foreach (string name in names)
+            Leaf("PDataArray", ("type", "Float64"), ("Name", name));
+        xml.End();
+        foreach (int rank in writers)
+            Leaf("Piece", ("Source", Path.GetFileName(files[1 + rank])));
+
+        void Leaf(string element, params (string, IConvertible)[] attributes)
+        {
+            xml.Start(element, attributes);
+            xml.End();
+        }
+    }
 
     public static void Write(string path, IReadOnlyList<string> names, IReadOnlyList<VtuBlock> blocks, double time)
     {

@@ -59,6 +59,7 @@ internal sealed class Quantities
     public IEnumerable<(string Name, double Min, double Max)> Ranges(Solution solution) =>
         Names.Zip(AtNodes(solution).Summarise(solution), (name, range) => (name, range.Min, range.Max));
 
+    /// <summary>On several ranks, as the pieces and the list that <see cref="VtuFile.NamesOf"/> names.</summary>
     public void WriteVtu(Solution solution, string path)
     {
         Space space = solution.Space;
@@ -69,11 +70,13 @@ internal sealed class Quantities
             return new VtuBlock(
                 block.Shape, NodeDegree(space), cells, new double[3 * cells * nodes], [.. Formulas.Select(_ => new double[cells * nodes])]);
         })];
-        int[] firstBatch = [.. space.Blocks.Select(block => Array.FindIndex(space.Batches, batch => batch.Block == block))];
+        (int[] firstCell, int[] counts) = (new int[space.Batches.Length], new int[blocks.Length]);
+        foreach (Batch batch in space.Batches)
+            firstCell[batch.Number] = (counts[batch.Block.Index] += batch.Live) - batch.Live;
         AtNodes(solution).Visit(solution, (batch, points, values) =>
         {
             VtuBlock block = blocks[batch.Block.Index];
-            int node = (batch.Number - firstBatch[batch.Block.Index]) * batch.Cells.Length * points.Count;
+            int node = firstCell[batch.Number] * points.Count;
             for (int lane = 0; lane < batch.Live; lane++)
             {
                 for (int point = 0; point < points.Count; point++, node++)
@@ -85,7 +88,7 @@ internal sealed class Quantities
                 }
             }
         });
-        VtuFile.Write(path, Names, blocks, solution.Time);
+        VtuFile.Write(path, Names, blocks, solution.Time, space.World);
     }
 
     private static int NodeDegree(Space space) => Math.Max(space.Degree, space.Topology.Order);

@@ -1,127 +1,198 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Fluctus.Formats;
+using Fluctus.Parallel;
 using Fluctus.Schemes;
 using Fluctus.Symbolics;
 
 namespace Fluctus.Runs;
 
-/// <summary>The points at which a run samples its solution. Finding them comes before any file is written.</summary>
-internal sealed class Gauges
+/// <summary>The tables and snapshots in a run's folder. All ranks take part in every call, and the root writes the tables.</summary>
+internal sealed partial class ResultFiles(Simulation simulation, Gauges gauges, List<Follower> followers, string path) : IDisposable
 {
-    public Gauges(Space space, RunPlan plan)
-    {
-        Probes = plan.Probes.ToDictionary(
-            probe => probe.Key,
-            probe => SamplePoint.At(
-                space, probe.Value, Model.Find(space.Mesh, probe.Value, $"The probe '{probe.Key}'", $"output.probes.{probe.Key}")[0]));
-        Lines = plan.Lines.ToDictionary(
-            line => line.Key,
-            line => line.Value.Points.SelectMany(point => space.Mesh.Locator.Find(point).Take(1)
-                .Select(holder => SamplePoint.At(space, point, holder))).ToArray());
-    }
+    private const string History = "history.csv";
+    private const string Probes = "probes.csv";
+    private const string Animation = "solution.pvd";
+    private const string SummaryName = "summary.json";
 
-    public Dictionary<string, SamplePoint> Probes { get; }
+    private readonly Communicator world = simulation.Space.World;
+    private readonly PointSampler sampler = new(simulation.Solution.Symbols, simulation.Law.Dimension, simulation.Quantities.Formulas);
+    private readonly SamplePoint[] probePoints = [.. gauges.Probes.Values];
+    private readonly Table history = new(History);
+    private readonly Table probes = new(Probes);
 
-    /// <summary>Without the points that lie outside the mesh.</summary>
-    public Dictionary<string, SamplePoint[]> Lines { get; }
-}
+    /// <summary>Snapshots that were moved away while the run was stopped, perhaps to make room.</summary>
+    private readonly HashSet<string> gone = [];
+    private double[] snapshotTimes = [];
+    private string[] snapshots = [];
 
-/// <summary>The tables and snapshots in a run's folder.</summary>
-internal sealed partial class ResultFiles : IDisposable
-{
-    private readonly Simulation simulation;
-    private readonly Gauges gauges;
-    private readonly List<Follower> followers;
-    private readonly string folder;
-    private readonly PointSampler sampler;
-    private readonly CsvWriter history;
-    private readonly CsvWriter? probes;
-    private readonly List<(double Time, string File)> snapshots = [];
-    private (long History, long Probes) writtenSteps = (-1, -1);
-
-    public ResultFiles(Simulation simulation, Gauges gauges, List<Follower> followers, string folder)
-    {
-        (this.simulation, this.gauges, this.followers, this.folder) = (simulation, gauges, followers, folder);
-        Directory.CreateDirectory(folder);
-
-        // An earlier run's leftovers would pass for this one's results.
-        foreach (string stale in Directory.GetFiles(folder).Where(path => OwnFiles().IsMatch(Path.GetFileName(path))))
-            File.Delete(stale);
-
-        sampler = new PointSampler(simulation.Solution.Symbols, simulation.Law.Dimension, simulation.Quantities.Formulas);
-        BalanceReading[] balances = simulation.Ledger.First.Balances;
-        IEnumerable<string> totals = balances.Select((balance, i) => balances.Count(other => other.Name == balance.Name) == 1
-            ? balance.Name
-            : $"{balance.Name}.{balances[..(i + 1)].Count(other => other.Name == balance.Name)}");
-        IEnumerable<string> variables = simulation.Law.Variables.Select(variable => variable.Name!);
-        history = new CsvWriter(PathOf("history.csv"),
-            ["t", .. variables, .. totals, .. followers.SelectMany(follower => follower.Columns), .. Residual.Select(_ => "residual")]);
-        if (gauges.Probes.Count > 0)
-            probes = new CsvWriter(
-                PathOf("probes.csv"),
-                ["t", .. from probe in gauges.Probes.Keys from name in simulation.Quantities.Names select $"{probe}.{name}"]);
-    }
+    public ResultFolder Folder { get; } = new(path, simulation.Space.World);
 
     /// <summary>No time passes in a steady run, so its files count steps instead.</summary>
     private double Clock => simulation.Steady?.Steps ?? simulation.Time;
 
     private double[] Residual => simulation.Residual is { } residual ? [residual] : [];
 
-    public string PathOf(string name) => Path.Combine(folder, name);
+    /// <summary>Refuses the folder if the run, with up to so many more snapshots, would destroy what it must not.</summary>
+    public void Guard(EarlierRun earlier, int moreSnapshots)
+    {
+        HashSet<string> names =
+        [
+            History, Animation, SummaryName, ResultFolder.Checkpoint, .. gauges.Lines.Keys.Select(LineName),
+            .. probePoints.Take(1).Select(_ => Probes), .. followers.SelectMany(follower => follower.Files),
+        ];
+        Folder.Guard(earlier, name => names.Contains(name) || SnapshotNumber(name) <= snapshots.Length + moreSnapshots);
+    }
+
+    /// <summary>Takes the folder back to where the checkpoint left it, or empties it of earlier results.</summary>
+    public void Begin(bool resumes)
+    {
+        Folder.Clear(name =>
+            resumes && (name is History or Probes or ResultFolder.Checkpoint || SnapshotNumber(name) < snapshots.Length));
+        foreach (string name in followers.SelectMany(follower => follower.Files))
+            Folder.Claim(name);
+        gone.UnionWith(snapshots.Where(name => world.IsRoot && !File.Exists(Folder.PathOf(name))));
+        if (snapshots.Length > 0)
+            WriteAnimation();
+
+        BalanceReading[] balances = simulation.Ledger.First.Balances;
+        IEnumerable<string> totals = balances.Select((balance, i) => balances.Count(other => other.Name == balance.Name) == 1
+            ? balance.Name
+            : $"{balance.Name}.{balances[..(i + 1)].Count(other => other.Name == balance.Name)}");
+        IEnumerable<string> variables = simulation.Law.Variables.Select(variable => variable.Name!);
+        Open(history,
+            ["t", .. variables, .. totals, .. followers.SelectMany(follower => follower.Columns), .. Residual.Select(_ => "residual")]);
+        if (probePoints.Length > 0)
+            Open(probes, ["t", .. from probe in gauges.Probes.Keys from name in simulation.Quantities.Names select $"{probe}.{name}"]);
+    }
+
+    /// <summary>The disk must hold the rows that a checkpoint counts before it holds the checkpoint.</summary>
+    public void Keep(Archive archive)
+    {
+        foreach (Table table in (Table[])[history, probes])
+        {
+            table.File?.Flush(toDisk: true);
+            archive.Keep($"files/{table.Name}/rows", ref table.Rows);
+            archive.Keep($"files/{table.Name}/last_step", ref table.LastStep);
+        }
+
+        archive.Keep("files/snapshots/times", ref snapshotTimes);
+        archive.Keep("files/snapshots/names", ref snapshots);
+    }
 
     // Each of these writes the current state, unless it already has.
     public void WriteHistory()
     {
-        if (writtenSteps.History == simulation.Steps)
+        if (history.LastStep == simulation.Steps)
             return;
-        writtenSteps.History = simulation.Steps;
         simulation.Ledger.Record();
         Measurement now = simulation.Ledger.Last;
-        history.WriteRow([Clock, .. now.Integrals, .. now.Balances.Select(balance => balance.Total),
+        history.Add(simulation.Steps, [Clock, .. now.Integrals, .. now.Balances.Select(balance => balance.Total),
             .. followers.SelectMany(follower => follower.Row()), .. Residual]);
-        history.Flush();
-        probes?.Flush();
+        history.File?.Flush();
+        probes.File?.Flush();
     }
 
     public void WriteProbes()
     {
-        if (probes is null || writtenSteps.Probes == simulation.Steps)
-            return;
-        writtenSteps.Probes = simulation.Steps;
-        Solution solution = simulation.Solution;
-        probes.WriteRow([Clock, .. gauges.Probes.Values.SelectMany(point => sampler.Evaluate(solution, point))]);
+        if (probePoints.Length > 0 && probes.LastStep != simulation.Steps)
+            probes.Add(simulation.Steps, [Clock, .. sampler.Gather(simulation.Solution, probePoints)]);
     }
 
     public void WriteSnapshot()
     {
-        if (snapshots.Count > 0 && snapshots[^1].Time == Clock)
+        if (snapshots.Length > 0 && snapshotTimes[^1] == Clock)
             return;
-        string name = string.Create(CultureInfo.InvariantCulture, $"solution-{snapshots.Count:0000}.vtu");
-        simulation.WriteVtu(PathOf(name));
-        snapshots.Add((Clock, name));
-        PvdFile.Write(PathOf("solution.pvd"), snapshots);
+        string name = string.Create(CultureInfo.InvariantCulture, $"solution-{snapshots.Length:0000}.vtu");
+        string[] parts = VtuFile.NamesOf(name, world);
+        Array.ForEach(parts, part => Folder.Claim(part));
+        simulation.WriteVtu(Folder.PathOf(name));
+        (snapshotTimes, snapshots) = ([.. snapshotTimes, Clock], [.. snapshots, parts[0]]);
+        WriteAnimation();
         followers.ForEach(follower => follower.AtSnapshot());
     }
 
     public void WriteLines()
     {
-        (Solution solution, int dimension) = (simulation.Solution, simulation.Law.Dimension);
+        (int dimension, IReadOnlyList<string> names) = (simulation.Law.Dimension, simulation.Quantities.Names);
         foreach ((string name, SamplePoint[] points) in gauges.Lines)
         {
+            double[] values = sampler.Gather(simulation.Solution, points);
+            if (!world.IsRoot)
+                continue;
             using var table = new CsvWriter(
-                PathOf($"line-{name}.csv"), [.. Maths.Coordinates[..dimension].Select(axis => axis.Name!), .. simulation.Quantities.Names]);
-            foreach (SamplePoint point in points)
-                table.WriteRow([.. point.Place[..dimension], .. sampler.Evaluate(solution, point)]);
+                Folder.Claim(LineName(name)), [.. Maths.Coordinates[..dimension].Select(axis => axis.Name!), .. names]);
+            foreach ((int i, SamplePoint point) in points.Index())
+                table.WriteRow([.. point.Place[..dimension], .. values.AsSpan(i * names.Count, names.Count)]);
         }
+    }
+
+    /// <summary>Followers may read the tables afterwards, so those are whole too.</summary>
+    public void WriteSummary(Summary summary)
+    {
+        history.File?.Flush();
+        probes.File?.Flush();
+        if (world.IsRoot)
+            WholeFile.Replace(Folder.Claim(SummaryName, hasDraft: true), summary.Write);
     }
 
     public void Dispose()
     {
-        history.Dispose();
-        probes?.Dispose();
+        foreach (Table table in (Table[])[history, probes])
+        {
+            try
+            {
+                table.File?.Dispose();
+            }
+            catch (Exception error) when (ResultFolder.IsWriteFailure(error))
+            {
+                // Rows are left to write only if the run has already failed, and that error is the one to show.
+            }
+        }
+
+        Folder.Dispose();
     }
 
-    [GeneratedRegex(@"^(summary\.json|probes\.csv|solution\.pvd|solution-[0-9]{4,}\.vtu)$")]
-    private static partial Regex OwnFiles();
+    private static string LineName(string line) => $"line-{line}.csv";
+
+    private static int? SnapshotNumber(string name) =>
+        SnapshotNames().Match(name) is { Success: true } match ? int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture) : null;
+
+    [GeneratedRegex(@"^solution-([0-9]{4,9})(-[0-9]+)?\.p?vtu$")]
+    private static partial Regex SnapshotNames();
+
+    private void Open(Table table, string[] columns)
+    {
+        if (world.IsRoot)
+            table.File = new CsvWriter(Folder.Claim(table.Name, hasDraft: table.Rows > 0), columns, table.Rows);
+        long found = (long)world.Max(table.File?.Rows ?? 0);
+        if (found == table.Rows)
+            return;
+        simulation.Warn($"'{table.Name}' had {table.Rows} rows at the checkpoint, and {table.Rows - found} of them are gone.");
+        (table.Rows, table.LastStep) = (found, -1);
+    }
+
+    private void WriteAnimation()
+    {
+        if (!world.IsRoot)
+            return;
+        PvdFile.Write(Folder.Claim(Animation, hasDraft: true), snapshotTimes.Zip(snapshots).Where(entry => !gone.Contains(entry.Second)));
+    }
+
+    /// <summary>A CSV file that grows by rows. Every rank counts them.</summary>
+    private sealed class Table(string name)
+    {
+        public long Rows;
+        public long LastStep = -1;
+
+        public string Name => name;
+
+        public CsvWriter? File { get; set; }
+
+        public void Add(long step, double[] row)
+        {
+            File?.WriteRow(row);
+            (Rows, LastStep) = (Rows + 1, step);
+        }
+    }
 }

@@ -15,6 +15,9 @@ internal sealed record RunPlan(double End)
     /// <summary>Whether the command draws a picture and a report.</summary>
     public bool Report { get; init; } = true;
 
+    /// <summary>The wall-clock time between checkpoints; 0 writes none at all.</summary>
+    public double CheckpointMinutes { get; init; } = 10;
+
     /// <summary>The time between rows of probe values; null for every step.</summary>
     public double? ProbeInterval { get; init; }
 

@@ -40,7 +40,7 @@ public sealed class Simulation : IDisposable
             throw new InputException($"{threads} threads cannot be used.", "Choose 1 or more, up to the number of cores.");
         (scheme, time) = (scheme ?? new(), time ?? new());
         team = new ThreadTeam(threads ?? Math.Max(1, Environment.ProcessorCount / world.RanksOnTheseCores));
-        promisesEntropy = scheme.Entropy == EntropyMode.Conservative;
+        (Scheme, promisesEntropy) = (scheme, scheme.Entropy == EntropyMode.Conservative);
         corners = [.. problem.Corners.Order()];
         try
         {
@@ -73,6 +73,8 @@ public sealed class Simulation : IDisposable
 
     /// <summary>What is doubtful about the problem, but does not stop it.</summary>
     public IReadOnlyList<string> Warnings => warnings;
+
+    internal Scheme Scheme { get; }
 
     internal Discretisation Discretisation { get; }
 

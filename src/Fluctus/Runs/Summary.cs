@@ -39,7 +39,7 @@ internal sealed record Summary(RunStatus Status, string? Reason, Simulation Simu
         Numbers(
             ("time", Simulation.Time), ("steps", Simulation.Steps), ("rhs_evaluations", Simulation.Evaluations),
             ("elements", Simulation.Space.Mesh.ElementCount), ("nodes", Simulation.Discretisation.Unknowns),
-            ("threads", Simulation.Threads), ("ranks", 1));
+            ("threads", Simulation.Threads), ("ranks", Simulation.Space.World.Size));
         if (Simulation.Residual is { } residual)
             Numbers(("residual", residual));
         Table("seconds", () => Numbers(("setup", Seconds.Setup), ("solve", Seconds.Solve), ("output", Seconds.Output)));

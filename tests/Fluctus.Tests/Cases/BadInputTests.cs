@@ -101,7 +101,6 @@ public class BadInputTests
         AssertRefused(Gas, sound, faulty, cause, remedy);
 
     [Theory]
-    [InlineData("[output]\ncheckpoint_minutes = 5 #!")]
     [InlineData("[output]\nraster = 5 #!")]
     [InlineData("[output.maps] #!\ndepth = { max = 'u' }")]
     [InlineData("[output.integrals] #!\ntotal = { of = 'u' }")]

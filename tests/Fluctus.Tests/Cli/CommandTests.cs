@@ -27,7 +27,7 @@ public sealed class CommandTests : IDisposable
     [InlineData("rnu case.toml", "Did you mean 'run'")]
     [InlineData("run --treads 2 case.toml", "Did you mean '--threads'")]
     [InlineData("run case.toml --threads two", "not a whole number")]
-    [InlineData("run case.toml --resume", "no checkpoints")]
+    [InlineData("run case.toml --resume --overwrite", "contradict each other")]
     [InlineData("run case.toml --out case.toml", "is a file")]
     [InlineData("run case.toml --set degree", "not KEY=VALUE")]
     [InlineData("run case.toml --set scheme.degree=9", "(--set scheme.degree=9): 'scheme.degree' is 9")]
