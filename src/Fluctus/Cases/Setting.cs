@@ -56,13 +56,6 @@ internal sealed class Setting(string key, object value, Origin origin)
         : IsList && Items.Exists(item => item.IsTable || item.IsText) ? Items.SelectMany(item => item.Leaves())
         : [new(key, ToString())];
 
-    public override string ToString() => value switch
-    {
-        List<Setting> items => $"[{string.Join(", ", items)}]",
-        bool flag => flag ? "true" : "false",
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
-    };
-
     public bool Is(object other) => value.Equals(other);
 
     public string KeyOf(string name) => key.Length == 0 ? name : $"{key}.{name}";
