@@ -25,11 +25,9 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
     public TimeStepping Stepping()
     {
         time.AllowOnly("end", "steady", "tolerance", "cfl", "step", "integrator", "sources", "relaxation", "max_steps");
-        time["sources"]?.Choice("explicit", "implicit");
+        bool isImplicit = time["sources"]?.Choice("explicit", "implicit") == "implicit";
         if (IsSteady)
             RefuseKeysOfTime();
-        else
-            RefuseUnavailable(time, "sources", "implicit sources", "explicit");
         if (!IsSteady && time["tolerance"] is { } tolerance)
             throw tolerance.Error("'time.tolerance' applies only to a steady run.", "Remove it, or put steady = true in place of 'end'.");
         return new TimeStepping
@@ -37,6 +35,7 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
             Integrator = time["integrator"]?.Text,
             Cfl = time["cfl"] is { } cfl ? scope.Positive(cfl) : null,
             Step = time["step"] is { } step ? scope.Positive(step) : null,
+            ImplicitSources = isImplicit && !IsSteady,
             Relaxation = time["relaxation"]?.Flag ?? false,
         };
     }

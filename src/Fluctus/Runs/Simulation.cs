@@ -44,7 +44,7 @@ public sealed class Simulation : IDisposable
         corners = [.. problem.Corners.Order()];
         try
         {
-            Discretisation = SchemeFactory.Create(problem, scheme, time.Relaxation, team, world, warnings);
+            Discretisation = SchemeFactory.Create(problem, scheme, (time.Relaxation, time.ImplicitSources), team, world, warnings);
             Stepper = new Stepper(Discretisation, time);
             Ledger = new Ledger(Law, Stepper, () => Steps);
             Quantities = new Quantities(Discretisation.Model, Solution.Overlay);

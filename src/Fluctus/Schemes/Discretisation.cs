@@ -11,6 +11,9 @@ internal sealed class StageJob(RowBuffer start, RowBuffer register)
     /// <summary>The values of <see cref="Common.Clock"/>.</summary>
     public RowBuffer Clock { get; } = new(1, 4);
 
+    /// <summary>The same for implicit sources: the time of the stage's result, their τ, and their change's share in the step.</summary>
+    public RowBuffer ImplicitClock { get; } = new(1, 4);
+
     public double Time => Clock.Values[0];
 
     /// <summary>The state at the start of the step.</summary>
@@ -21,7 +24,7 @@ internal sealed class StageJob(RowBuffer start, RowBuffer register)
     /// <summary>Receives the next state, and may be <see cref="Current"/> itself.</summary>
     public RowBuffer Target { get; set; } = start;
 
-    /// <summary>The integrator's own memory, as wide as the variables.</summary>
+    /// <summary>The integrator's own memory: a value for each variable, and with implicit sources their last change, and one more.</summary>
     public RowBuffer Register { get; } = register;
 
     /// <summary>Takes the clock, the rate, the start, the current state, the register and the target. Null only evaluates.</summary>
@@ -39,16 +42,19 @@ internal sealed class StageJob(RowBuffer start, RowBuffer register)
     /// <summary>Also add up the rate of total entropy, for relaxation.</summary>
     public bool TracksEntropy { get; set; }
 
-    public void SetClock(double time, double step, double weight, double carry)
-    {
-        ReadOnlySpan<double> values = [time, step, weight, carry];
-        for (int row = 0; row < values.Length; row++)
-            Clock.Rows.From(row).Span(1).Fill(values[row]);
-    }
+    public void SetClock(double time, double step, double weight, double carry) => Set(Clock, [time, step, weight, carry]);
+
+    public void SetImplicitClock(double time, double span, double share) => Set(ImplicitClock, [time, span, share]);
 
     /// <summary>Updates a run of nodes that starts at the given point of a state.</summary>
     public void Apply(int firstNode, int nodes, Rows rate) => Update!.Run(
         nodes, Clock, rate, Start.Rows.At(firstNode), Current.Rows.At(firstNode), Register.Rows.At(firstNode), Target.Rows.At(firstNode));
+
+    private static void Set(RowBuffer clock, ReadOnlySpan<double> values)
+    {
+        for (int row = 0; row < values.Length; row++)
+            clock.Rows.From(row).Span(1).Fill(values[row]);
+    }
 }
 
 /// <summary>Totals over the mesh at one time, taken from the residual that a step would use.</summary>

@@ -11,7 +11,7 @@ internal sealed class Model
     public const string DefaultSide = "default";
 
     /// <summary><paramref name="largestInitial"/> finds the largest value of a formula of position, for the system's scales.</summary>
-    public Model(Problem problem, Func<Expr, double> largestInitial)
+    public Model(Problem problem, Func<Expr, double> largestInitial, bool hasImplicitSources = false)
     {
         (Problem, EquationSystem system) = (problem, problem.System);
         if (system.Dimension != problem.Mesh.Dimension)
@@ -44,6 +44,13 @@ internal sealed class Model
         DependsOnTime = problem.PointSources.Count > 0 || data.Uses(T);
         PointSources = [.. problem.PointSources.Select(point => Locate(point.Key, point.Value))];
         SideOfLabel = AssignSides(problem);
+
+        // A row's source is implicit as a whole, since its stiff terms may cancel. One that ignores the variables cannot be stiff.
+        Tensor whole = system.Drag is { } drag ? Source - Law.LowerData(Dot(drag.Matrix, Tensor.Vector(Law.Variables))) : Source;
+        bool IsImplicit(int row) => hasImplicitSources && whole[row].Uses(Law.Variables);
+        ExplicitSource = Source.WithEntries(Source.Select((term, row) => IsImplicit(row) ? 0 : term));
+        if (Enumerable.Range(0, Law.Count).Any(IsImplicit))
+            ImplicitSource = whole.WithEntries(whole.Select((term, row) => IsImplicit(row) ? term : 0));
     }
 
     public Problem Problem { get; }
@@ -63,6 +70,12 @@ internal sealed class Model
     /// <summary>All sources but the system's drag.</summary>
     public Tensor Source { get; }
 
+    /// <summary>The rows of <see cref="Source"/> that a stage's rate holds.</summary>
+    public Tensor ExplicitSource { get; }
+
+    /// <summary>The other rows, with the drag; null if there are none.</summary>
+    public Tensor? ImplicitSource { get; }
+
     /// <summary>For each point source, the elements that share it and its strength.</summary>
     public ((int Cell, double[] Reference)[] Holders, Tensor Strength)[] PointSources { get; }
 
@@ -78,9 +91,11 @@ internal sealed class Model
             key, $"{what} at {Wording.Point(point)} is outside the mesh.", $"Move it inside; the mesh spans {mesh.Locator.Extent}.");
     }
 
-    /// <summary>The source with the drag, whose rate is capped near <c>1/step</c> so that no stiffness can overshoot.</summary>
+    /// <summary>The explicit source with the drag, whose rate is capped near <c>1/step</c> so that no stiffness can overshoot.</summary>
     public Tensor SourceWithDrag(Expr step)
     {
+        if (ImplicitSource is not null)
+            return ExplicitSource;
         if (Problem.System.Drag is not { } drag)
             return Source;
         Tensor matrix = Law.LowerData(drag.Matrix);

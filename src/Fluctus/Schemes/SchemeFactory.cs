@@ -11,7 +11,7 @@ namespace Fluctus.Schemes;
 internal static class SchemeFactory
 {
     public static Discretisation Create(
-        Problem problem, Scheme scheme, bool relaxes, ThreadTeam team, Communicator world, List<string> warnings)
+        Problem problem, Scheme scheme, (bool Relaxes, bool HasImplicitSources) time, ThreadTeam team, Communicator world, List<string> warnings)
     {
         bool isDg = scheme.Method == SchemeMethod.Dg;
         if (isDg)
@@ -23,7 +23,7 @@ internal static class SchemeFactory
         var space = new Space(problem.Mesh, degree, team, isLobatto, world);
         var model = new Model(problem, formula =>
             new Sampler(space, [], [formula], block => PointSet.OfDegree(block.Shape, 2 * degree + 3))
-                .Summarise(Solution.Empty(space))[0].Max);
+                .Summarise(Solution.Empty(space))[0].Max, time.HasImplicitSources);
         ContinuousSettings? continuous = isDg ? null : new ContinuousSettings(scheme, model, space);
         DgSettings settings = continuous?.Shared ?? new DgSettings(scheme, model, space);
         InputChecks.RequireValidData(model, space, settings.FinePoints,
@@ -32,7 +32,7 @@ internal static class SchemeFactory
             InputChecks.RequireValidWeight(model.Law.Weight, space, block => continuous?.MassPoints ?? settings.VolumePoints(block.Shape));
         if (InputChecks.CheckClaims(model, space, settings.Flux) is { } doubt)
             warnings.Add(doubt);
-        relaxes &= model.Law.Entropy is not null;
+        bool relaxes = time.Relaxes && model.Law.Entropy is not null;
         if (continuous is null)
             return new DiscontinuousGalerkin(model, space, settings, relaxes);
         warnings.AddRange(ContinuousStart.JumpingFields(model.Law, space).Select(field =>

@@ -109,22 +109,33 @@ internal sealed class RungeKutta
     public double Amplification(Complex z) => (1 + Run((_, change) => z * (1 + change), 0, Stages.Length)).Magnitude;
 
     /// <summary>A kernel for each stage, with the ports of <see cref="StageJob.Update"/>.</summary>
-    public Kernel[] Compile(int variables)
+    public Kernel[] Compile(int variables, ImplicitCompanion? companion = null)
     {
         Expr[] rate = Graph.Symbols("rate", variables), start = Graph.Symbols("start", variables);
         Expr[] current = Graph.Symbols("current", variables), register = Graph.Symbols("register", variables);
+        Expr[] lastChange = Graph.Symbols("lastChange", variables), owed = Graph.Symbols("owed", variables);
         var kernels = new Dictionary<(Stage, bool), Kernel>();
         return [.. Stages.Select((stage, i) =>
-            kernels.TryGetValue((stage, i == 0), out Kernel? known) ? known : kernels[(stage, i == 0)] = Compile(stage, i == 0))];
+            companion is null && kernels.TryGetValue((stage, i == 0), out Kernel? known) ? known : kernels[(stage, i == 0)] = CompileStage(i))];
 
-        Kernel Compile(Stage stage, bool isFirst)
+        // Implicit sources widen the register, by their last change δ and by the sum of the shares that the step's result is owed.
+        Kernel CompileStage(int index)
         {
-            Expr Mixed(Mix mix, int i) => mix.Of(isFirst ? 0 : current[i] - start[i], register[i], Common.Step * rate[i]);
-            Expr Next(int i) =>
-                stage.Change.Change == 1 ? current[i] + Mixed(stage.Change with { Change = 0 }, i) : start[i] + Mixed(stage.Change, i);
-            return new Kernel(Common.Clock, Port.In(rate), Port.In(start).AsStream, Port.In(current),
-                Port.Update(register, stage.Register is { } mix ? register.Select((_, i) => Mixed(mix, i)) : register).AsStream,
-                Port.Out(rate.Select((_, i) => Next(i))));
+            (Stage stage, bool isFirst, bool isLast) = (Stages[index], index == 0, index == Stages.Length - 1);
+            bool hasSources = companion is not null && !isFirst;
+            Expr Explicit(int i) => hasSources ? current[i] - lastChange[i] : current[i];
+            Expr Mixed(Mix mix, int i) => mix.Of(isFirst ? 0 : Explicit(i) - start[i], register[i], Common.Step * rate[i]);
+            Expr Owed(int i) => hasSources ? (index > 1 ? owed[i] : 0) + companion!.Shares[index - 1] * lastChange[i] : 0;
+            Expr Paid(int i) => isLast ? Owed(i) : 0;
+            Expr Guess(int i) => hasSources ? companion!.Times[index] / companion.Times[index - 1] * lastChange[i] - Paid(i) : 0;
+            Expr Next(int i) => Paid(i)
+                + (stage.Change.Change == 1 ? Explicit(i) + Mixed(stage.Change with { Change = 0 }, i) : start[i] + Mixed(stage.Change, i));
+            IEnumerable<int> rows = Enumerable.Range(0, variables);
+            Expr[] kept = stage.Register is { } mix ? [.. rows.Select(i => Mixed(mix, i))] : register;
+            Port memory = companion is null ? Port.Update(register, kept)
+                : Port.Update([.. register, .. lastChange, .. owed], [.. kept, .. rows.Select(Guess), .. rows.Select(Owed)]);
+            return new Kernel(
+                Common.Clock, Port.In(rate), Port.In(start).AsStream, Port.In(current), memory.AsStream, Port.Out(rows.Select(Next)));
         }
     }
 

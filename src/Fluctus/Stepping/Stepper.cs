@@ -14,9 +14,13 @@ internal sealed class Stepper
     /// <summary>A step is redone if the speeds that it created would have allowed only this part of it.</summary>
     private const double Overrun = 0.7;
 
+    /// <summary>The first step's part of a full one. It takes data that is far from a stiff equilibrium there, with little error.</summary>
+    private const double StiffStart = 1e-3;
+
     private readonly Discretisation scheme;
     private readonly TimeStepping settings;
-    private readonly Kernel[] updates;
+    private readonly Stages stages;
+    private readonly Stages cautiousStages;
     private readonly Kernel relax;
     private readonly StageJob job;
     private readonly double reach;
@@ -28,13 +32,14 @@ internal sealed class Stepper
         (this.scheme, this.settings, BalanceLaw law) = (scheme, settings, scheme.Model.Law);
         Check(settings, law);
         Method = Choose(scheme, settings);
-        updates = Method.Compile(law.Count);
+        stages = Compile(isSecondOrder: true);
+        cautiousStages = IsImplicit ? Compile(isSecondOrder: false) : stages;
         (Expr[] start, Expr[] end) = (Graph.Symbols("start", law.Count), Graph.Symbols("end", law.Count));
         relax = new Kernel(Common.Clock, Port.In(start), Port.Update(end, start.Zip(end, (a, b) => a + Common.StageCarry * (b - a))));
 
         State = scheme.InitialState();
         next = new RowBuffer(State.Points, State.Width);
-        job = new StageJob(State, new RowBuffer(State.Points, law.Count));
+        job = new StageJob(State, new RowBuffer(State.Points, (IsImplicit ? 3 : 1) * law.Count));
         Gains = new double[law.Count];
         scheme.Load(State, 0, isWary: true);
         State.Values.CopyTo(next.Values);
@@ -74,6 +79,8 @@ internal sealed class Stepper
 
     public long Bytes => 2 * State.Bytes + job.Register.Bytes;
 
+    private bool IsImplicit => scheme.Model.ImplicitSource is not null;
+
     private static void Check(TimeStepping settings, BalanceLaw law)
     {
         if (settings is { Cfl: not null, Step: not null })
@@ -91,14 +98,15 @@ internal sealed class Stepper
     /// </summary>
     public void Step(double until, double longest)
     {
-        double step = settings.Step ?? Math.Min(PlannedStep, longest);
+        double step = settings.Step ?? Math.Min(PlannedStep, longest) * (IsImplicit && Steps == 0 ? StiffStart : 1);
+        Stages attempted = stages;
         for (int retries = 0; ; retries++)
         {
             // Two equal steps are better than a full one and a sliver; and a relaxed step may come out a little long.
             double left = until - Time;
             bool lands = step >= left * (1 - 1e-9);
             step = lands ? left : (settings.Step is null || settings.Relaxation) && step > left / 2 ? left / 2 : step;
-            Attempt(step);
+            Attempt(step, attempted);
             double allowed = settings.Step is null
                 ? Math.Max(1, settings.Cfl ?? 1) * reach / scheme.SpectralBound
                 : double.PositiveInfinity;
@@ -108,10 +116,12 @@ internal sealed class Stepper
                 return;
             }
 
-            bool mayHelp = scheme.HasLimiter || allowed < step;
+            bool mayHelp = scheme.HasLimiter || IsImplicit || allowed < step;
             if (!mayHelp || retries == MaxRetries || Time + step / 2 == Time)
                 throw Diagnose(step);
-            step = scheme.IsAdmissible ? Math.Max(DefaultCfl * allowed, step / 20) : retries == 0 && scheme.HasLimiter ? step : step / 2;
+            bool mayKeepLength = retries == 0 && (scheme.HasLimiter || IsImplicit);
+            step = scheme.IsAdmissible ? Math.Max(DefaultCfl * allowed, step / 20) : mayKeepLength ? step : step / 2;
+            attempted = scheme.IsAdmissible || (retries == 0 && scheme.HasLimiter) ? attempted : cautiousStages;
             scheme.Load(State, Time, isWary: true);
         }
     }
@@ -145,7 +155,8 @@ internal sealed class Stepper
             ? Array.Find(RungeKutta.All, known => known.Name == name)
                 ?? throw Refusal("integrator", $"There is no integrator '{name}'.",
                     Wording.Suggest(name, RungeKutta.All.Select(known => known.Name), "integrators"))
-            : suitsEuler && !settings.Relaxation ? RungeKutta.Euler
+            : SourcesOscillate(scheme) ? RungeKutta.Classic
+            : suitsEuler && !settings.Relaxation && scheme.Model.ImplicitSource is null ? RungeKutta.Euler
             : degree < 3 ? RungeKutta.Ssp3
             : scheme.HasLimiter ? RungeKutta.Ssp4
             : RungeKutta.LowStorage;
@@ -156,6 +167,22 @@ internal sealed class Stepper
             throw Refusal("integrator", "The integrator 'euler' has no stable step with this scheme.",
                 "Use 'ssprk3', or degree 0, or give a small fixed 'step'.");
         return method;
+    }
+
+    /// <summary>Whether the implicit sources start with <c>Σ λ² &lt; 0</c> somewhere. Only the classic method's companion holds those.</summary>
+    private static bool SourcesOscillate(Discretisation scheme)
+    {
+        if (scheme.Model is not { ImplicitSource: { } source, Law: var law })
+            return false;
+        Tensor slopes = law.DivideByWeight(Calculus.Jacobian(source, law.Variables)).Substitute(law.State, [.. scheme.Model.Initial, .. law.Fields]);
+        return new Sampler(scheme.Space, [], [Algebra.Inner(slopes, slopes.Transposed) < 0], scheme.Space.Centre)
+            .Summarise(Solution.Empty(scheme.Space))[0].Max > 0;
+    }
+
+    private Stages Compile(bool isSecondOrder)
+    {
+        ImplicitCompanion? companion = IsImplicit ? new(Method, isSecondOrder) : null;
+        return new(Method.Compile(scheme.Model.Law.Count, companion), companion);
     }
 
     /// <summary>Sets the job to evaluate the current state and change nothing.</summary>
@@ -172,22 +199,26 @@ internal sealed class Stepper
         scheme.Evaluate(job);
     }
 
-    private void Attempt(double step, Func<bool>? shouldStop = null)
+    private void Attempt(double step, Stages attempted, Func<bool>? shouldStop = null)
     {
+        (Kernel[] updates, ImplicitCompanion? companion) = attempted;
         scheme.BeginStep();
         (job.Start, job.Current, job.Target, job.TracksEntropy) = (State, State, next, settings.Relaxation);
         for (int stage = 0; stage < updates.Length; stage++)
         {
-            // Stages stay a few roundings inside the step, so that each side of a jump in time sees its own value.
-            double time = Time + Math.Min(Math.Max(Method.Times[stage] * step, 1e-15 * Time), step - 1e-15 * (Time + step));
             (job.Update, job.Surveys) = (updates[stage], stage == updates.Length - 1);
-            job.SetClock(time, step, Method.Weights[stage] * step, Method.Carries[stage]);
+            job.SetClock(TimeAt(Method.Times[stage]), step, Method.Weights[stage] * step, Method.Carries[stage]);
+            if (companion is not null)
+                job.SetImplicitClock(TimeAt(companion.Times[stage]), companion.Spans[stage] * step, companion.Shares[stage]);
             scheme.Evaluate(job);
             job.Current = next;
             Evaluations++;
             if (shouldStop?.Invoke() ?? (scheme.HasLimiter && !scheme.IsAdmissible))
                 return;
         }
+
+        // Stages stay a few roundings inside the step, so that each side of a jump in time sees its own value.
+        double TimeAt(double fraction) => Time + Math.Min(Math.Max(fraction * step, 1e-15 * Time), step - 1e-15 * (Time + step));
     }
 
     private void Accept(double step, double? landing)
@@ -247,14 +278,15 @@ internal sealed class Stepper
     {
         Violation? violation = null;
         scheme.Load(State, Time, isWary: true);
-        Attempt(step, () => (violation = scheme.FindViolation(next)) is not null);
+        Attempt(step, cautiousStages, () => (violation = scheme.FindViolation(next)) is not null);
         scheme.Load(State, Time, isWary: true);
         string remedy = settings.Step is not null || settings.Cfl > 1 ? "Shorten the time step, or leave it automatic."
             : scheme.HasLimiter || scheme.Model.Law.IsLinear
             ? "Check the boundary conditions, the sources, and that the system is hyperbolic there."
             : "Turn the limiter on, refine the mesh, or check the boundary conditions and the sources.";
+        string obstacle = IsImplicit ? "the implicit sources to be solved for" : "the speeds that it creates";
         return violation is null
-            ? BlowUp("no step is short enough for the speeds that it creates", remedy)
+            ? BlowUp($"no step is short enough for {obstacle}", remedy)
             : new SolutionException(Time, violation.ToString(), remedy, violation.Place);
     }
 
@@ -271,4 +303,6 @@ internal sealed class Stepper
         string largest = $"{variable} reaches {Wording.Number(sizes.Max())} in size at {Wording.Point(peak?.Place ?? [])}";
         return new SolutionException(Time, $"{cause}, as {largest}", remedy, peak?.Place);
     }
+
+    private sealed record Stages(Kernel[] Updates, ImplicitCompanion? Companion);
 }

@@ -14,6 +14,9 @@ public sealed record TimeStepping
     /// <summary>A fixed step, instead of <see cref="Cfl"/>.</summary>
     public double? Step { get; init; }
 
+    /// <summary>Solves for the sources that depend on the variables, point by point, so that no stiffness shortens the step.</summary>
+    public bool ImplicitSources { get; init; }
+
     /// <summary>Scales each step so that total entropy changes by exactly what its rates say.</summary>
     public bool Relaxation { get; init; }
 }

@@ -2,6 +2,7 @@ using Fluctus.Elements;
 using Fluctus.Equations;
 using Fluctus.Kernels;
 using Fluctus.Schemes.Discontinuous;
+using Fluctus.Schemes.Stiff;
 
 namespace Fluctus.Schemes.Continuous;
 
@@ -18,6 +19,7 @@ internal sealed class ContinuousScheme : Discretisation
     private readonly ContinuousSpace space;
     private readonly ContinuousResidual residual;
     private readonly Instruments instruments;
+    private readonly NodalImplicitSources? implicitSources;
     private readonly Admissibility admissibility;
     private readonly Matrix probes;
     private readonly BatchOperator probe;
@@ -43,6 +45,9 @@ internal sealed class ContinuousScheme : Discretisation
         (law, space) = (model.Law, new ContinuousSpace(model.Law, elements, settings));
         (residual, admissibility) = (new ContinuousResidual(model, space), new Admissibility(law));
         instruments = new Instruments(law, settings.Shared, elements, space.Faces, space.MassData, relaxes);
+        survey = new(elements, 2);
+        if (model.ImplicitSource is not null)
+            implicitSources = new(model, space, relaxes, residual.Gains, batch => survey.Of(batch).From(FailureEntry));
         residual.Fill();
 
         // The limiter works on the coefficients themselves, so it needs them to be states too.
@@ -51,7 +56,6 @@ internal sealed class ContinuousScheme : Discretisation
             ? Matrix.Identity(space.Count)
             : space.Basis.Values(new PointSet([new QuadratureRule(points, new double[points.Length])]));
         (probe, toModes, modes) = (new([probes], law.Width), new([space.Basis.ToModes], law.Width), elements.NewState(law.Width));
-        survey = new(elements, 2);
 
         sweepUpdate = space.Nodes.Sweep(piece => job!.Apply(piece.First, piece.Count, piece.Of(residual.Rate)));
         (sweepSurvey, sweepInstruments) = (elements.Sweep(Survey), elements.Sweep(ReadRate));
@@ -64,7 +68,7 @@ internal sealed class ContinuousScheme : Discretisation
 
     public override long Unknowns => space.Nodes.Count;
 
-    public override long Bytes => residual.Bytes + modes.Bytes;
+    public override long Bytes => residual.Bytes + modes.Bytes + (implicitSources?.Bytes ?? 0);
 
     public override int QuadratureDegree => space.Settings.MassDegree;
 
@@ -118,7 +122,11 @@ internal sealed class ContinuousScheme : Discretisation
         if (job.Rate is not null)
             residual.Rate.Values.CopyTo(job.Rate.Values);
         if (job.Update is not null)
+        {
             Space.Run(sweepUpdate);
+            implicitSources?.Apply(job);
+        }
+
         if (job.Surveys)
             Space.Run(sweepSurvey);
     }

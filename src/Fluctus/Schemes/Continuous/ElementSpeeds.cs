@@ -31,7 +31,7 @@ internal sealed class ElementSpeeds
             let normal = Dot(Tensor.Vector(face.Normal.Select(c => (Expr)c)), geometry.Metrics)
             let area = Algebra.Norm(normal)
             select settings.Shared.Flux.Speeds.Largest.Replace(law.Normal, normal / area) * area * geometry.InverseJacobian;
-        Expr stiffness = StepBound.Stiffness(law.DivideByWeight(Calculus.Jacobian(model.Source, law.Variables)));
+        Expr stiffness = StepBound.Stiffness(law.DivideByWeight(Calculus.Jacobian(model.ExplicitSource, law.Variables)));
         measure = space.Lattice.Compile(Common.Clock, Port.In(law.State),
             Port.Fold("most", [.. formulas, If(IsFinite(stiffness), stiffness, 0)], (most, next) => Max(next, most)));
 

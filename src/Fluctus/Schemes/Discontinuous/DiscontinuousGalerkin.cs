@@ -3,6 +3,7 @@ using Fluctus.Equations;
 using Fluctus.Kernels;
 using Fluctus.Schemes.Limiting;
 using Fluctus.Schemes.Mass;
+using Fluctus.Schemes.Stiff;
 using Fluctus.Symbolics;
 
 namespace Fluctus.Schemes.Discontinuous;
@@ -24,6 +25,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
     private readonly Admissibility admissibility;
     private readonly Limiter? limiter;
     private readonly LimitedView? view;
+    private readonly DgImplicitSources? implicitSources;
     private readonly RowBuffer loadClock = new(1, 4);
     private readonly Tally gains;
     private readonly Tally survey;
@@ -49,6 +51,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         // Degree 0 is its own finite-volume scheme, and needs help only on dry land.
         if (settings.HasLimiter && (space.Degree > 0 || law.System.Shore is not null))
             view = new LimitedView(law, limiter = new Limiter(model, residual, admissibility), admissibility);
+        implicitSources = model.ImplicitSource is null ? null : new(model, residual, limiter, relaxes);
         residual.Fill(limiter?.Rider ?? Port.In());
         limiter?.Fill();
         (traces, nextTraces) = (residual.Faces.NewBuffer(), residual.Faces.NewBuffer());
@@ -247,6 +250,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
     {
         (Batch batch, Rows next) = (work.Batch, work.Batch.Of(stage.Target));
         stage.Apply(batch.FirstNode, work.Nodes, work.Load);
+        implicitSources?.Apply(stage, batch, limited, gains.Of(batch), survey.Of(batch).From(FailureEntry));
         residual.Trace(batch, next, nextTraces);
         limiter?.Sense(work, limited, remembers: true);
         if (limiter is not null)

@@ -31,7 +31,7 @@ internal sealed class StepBound
             Common.Clock, Port.In(faces.Pair.Inside), Port.In(faces.Pair.Outside), Largest(flux.LargestSpeed(faces.Pair)));
 
         // A source's Jacobian can be undefined where the source is not, as that of u|u| is when written with a root.
-        Expr stiffness = Stiffness(law.DivideByWeight(Calculus.Jacobian(model.Source, law.Variables)));
+        Expr stiffness = Stiffness(law.DivideByWeight(Calculus.Jacobian(model.ExplicitSource, law.Variables)));
         if (!stiffness.IsZero)
             sourceRate = volume.Compile(Common.Clock, Port.In(law.State), Largest(Maths.If(Maths.IsFinite(stiffness), stiffness, 0)));
 

@@ -14,7 +14,6 @@ internal sealed class FiniteVolumes
     private readonly BalanceLaw law;
     private readonly DgResidual dg;
     private readonly SubcellSpace subcells;
-    private readonly PointData centroids;
     private readonly DataKernel scaleNormals;
     private readonly DataKernel crossWalls;
     private readonly DataKernel reachSubfaces;
@@ -41,29 +40,27 @@ internal sealed class FiniteVolumes
             Common.Clock, Port.In(law.State), Port.In(shown), Port.In(loss), Port.Out(loss + inward * FaceSet.Area));
 
         // With Z = ∫W and |K| the element's totals:  rate = Z⁻¹ (|K̂| gain + |K| s)
-        centroids = new PointData(new GeometrySymbols(law.Dimension).All, dg.Space.Batches.Length);
+        Centroids = new PointData(new GeometrySymbols(law.Dimension).All, dg.Space.Batches.Length);
         (Tensor gain, Expr referenceMeasure) = (Tensor.Symbols("gain", n), Expr.Symbol("@referenceMeasure"));
         Tensor source = model.SourceWithDrag(Common.Step).Substitute(law.State, law.Regular(law.State)) * dg.Means.Measure;
-        divide = centroids.Compile(
+        divide = Centroids.Compile(
             Common.Clock, Port.Uniform(referenceMeasure), Port.Uniform(dg.Means.TotalSymbols),
             Port.In(Common.Mask), Port.In(Common.Weight), Port.In(law.State), Port.In(gain),
             Port.Out([.. Dot(Algebra.Inverse(dg.Means.TotalWeight), referenceMeasure * gain + source), .. law.Fields.Select(_ => (Expr)0)]),
             Port.Add(
                 "gained", source.Map(term => Common.Masked(Common.StageWeight * Common.Mask * Common.Weight / referenceMeasure * term))));
-
-        // The part that has no share may be NaN.
-        (Tensor coarse, Tensor fine, Expr alpha) = (Tensor.Symbols("coarse", n), Tensor.Symbols("fine", n), Expr.Symbol("@alpha"));
-        blend = new Kernel(
-            Port.Uniform(alpha), Port.In(coarse), Port.Update(fine, fine.Zip(coarse, (high, low) => Limiter.Blend(alpha, high, low))));
+        blend = Limiter.Blending(n);
     }
 
-    public long Bytes => centroids.Bytes;
+    public PointData Centroids { get; }
+
+    public long Bytes => Centroids.Bytes;
 
     public void Fill()
     {
-        if (!centroids.IsEmpty)
+        if (!Centroids.IsEmpty)
             dg.Space.ForEachBatch(block => SubTriangulation.Of(block.Shape, dg.Space.Degree).Cells, (batch, raw, points) =>
-                centroids.Fill(batch.Number, raw, points));
+                Centroids.Fill(batch.Number, raw, points));
     }
 
     /// <summary>Blends the load, which is DG's rate by now.</summary>

@@ -74,10 +74,7 @@ internal sealed class Limiter
         faces = new LimitedFaces(model, dg, Subcells, flux);
         volumes = new FiniteVolumes(model, dg, Subcells, flux);
         positivity = new Positivity(law, dg, Subcells, admissibility);
-        (Tensor behind, Tensor trace, Expr alpha) =
-            (Tensor.Symbols("behind", width), Tensor.Symbols("trace", width), Expr.Symbol("@alpha"));
-        blendShown = new Kernel(
-            Port.Uniform(alpha), Port.In(behind), Port.Update(trace, trace.Zip(behind, (high, low) => Blend(alpha, high, low))));
+        blendShown = Blending(width);
 
         halo = new Halo(space, space.Batches.Length, batch => batch.Number, space.FacesAcrossBorder().Select(link => (link.Cell, 0)));
         current = (new RowBuffer(halo.Points, 1), Subcells.Subfaces.NewBuffer());
@@ -107,8 +104,16 @@ internal sealed class Limiter
 
     public long Bytes => faces.Bytes + volumes.Bytes + 2 * current.Shown.Bytes;
 
-    /// <summary><c>(1 - α) high + α low</c>, where the one that has no share may be NaN.</summary>
-    public static Expr Blend(Expr alpha, Expr high, Expr low) => If(alpha >= 1, low, If(alpha > 0, high + alpha * (low - high), high));
+    /// <summary>At the centroid of each subcell.</summary>
+    public PointData Centroids => volumes.Centroids;
+
+    /// <summary>Takes α, low and high, and makes the last <c>(1 - α) high + α low</c>. The one that has no share may be NaN.</summary>
+    public static Kernel Blending(int rows)
+    {
+        (Tensor low, Tensor high, Expr alpha) = (Tensor.Symbols("low", rows), Tensor.Symbols("high", rows), Expr.Symbol("@alpha"));
+        return new(Port.Uniform(alpha), Port.In(low),
+            Port.Update(high, high.Zip(low, (a, b) => If(alpha >= 1, b, If(alpha > 0, a + alpha * (b - a), a)))));
+    }
 
     /// <summary>Call it after DG's own data is filled.</summary>
     public void Fill()
