@@ -14,6 +14,7 @@ using Fluctus.Benchmarks;
     ("steps", "stability of the automatic step for every shape, degree, flux and integrator", Steps.Run),
     ("waves", "an interface, point sources and a Rayleigh wave against theory", Waves.Run),
     ("fan", "continuous Galerkin on a smooth steady flow, against published errors", Fan.Run),
+    ("sweep", "random combinations of system, mesh and scheme; takes the first and the last seed", Sweep.Run),
 ];
 
 if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()).Run is { } run)
