@@ -25,9 +25,20 @@ internal static class CheckCommand
             ["scheme", simulation.Discretisation.Description],
             ["nodes", $"{simulation.Discretisation.Unknowns}"],
             .. simulation.Steady is { } solver ? SteadyFacts(file, solver) : TimeFacts(file, simulation.Stepper),
-            ["memory", $"{(simulation.Discretisation.Bytes + simulation.Stepper.Bytes) / 1e6:0.0} MB for the solution and its geometry"],
+            ["memory", Describe(PeakMemory.Of(simulation, file.Plan))],
         ]);
         return ExitCode.Done;
+    }
+
+    private static string Describe(PeakMemory peak)
+    {
+        (string Name, double Bytes)[] parts =
+        [
+            ("solution", peak.Solution), ("matrices", peak.Matrices), ("mesh", peak.Mesh), ("snapshots", peak.Snapshots),
+            ("program", PeakMemory.Program),
+        ];
+        return $"about {Wording.Bytes(parts.Sum(part => part.Bytes))}: "
+            + Wording.List(parts.Where(part => part.Bytes > 0).Select(part => $"{part.Name} {Wording.Bytes(part.Bytes)}"));
     }
 
     private static string[][] TimeFacts(CaseFile file, Stepper stepper) =>
@@ -43,7 +54,7 @@ internal static class CheckCommand
 
     private static string[][] SteadyFacts(CaseFile file, SteadySolver solver) =>
     [
-        ["solver", solver.IsImplicit ? $"Newton-Krylov, with {solver.MatrixBytes / 1e6:0.0} MB of matrices" : "explicit marching"],
+        ["solver", solver.IsImplicit ? $"Newton-Krylov, with {Wording.Bytes(solver.MatrixBytes)} of matrices" : "explicit marching"],
         ["residual", $"{RunCommand.Short(solver.Residual)} at first; the tolerance is {Wording.Number(file.Tolerance!.Value)}"],
     ];
 }

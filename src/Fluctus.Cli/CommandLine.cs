@@ -140,12 +140,8 @@ internal sealed class CommandLine(Terminal terminal)
         _ => EarlierRun.Protect,
     };
 
-    private CaseFile Read(ParseResult given)
-    {
-        CaseFile file = CaseFile.Read(given.GetRequiredValue(casePath), given.GetValue(settings) ?? []);
-        file.World = terminal.World;
-        return file;
-    }
+    private CaseFile Read(ParseResult given) =>
+        CaseFile.Read(given.GetRequiredValue(casePath), given.GetValue(settings) ?? [], terminal.World);
 
     private string Folder(ParseResult given)
     {

@@ -2,6 +2,7 @@ using Fluctus.Cases;
 using Fluctus.Formats;
 using Fluctus.Meshes;
 using Fluctus.Runs;
+using Fluctus.Schemes;
 using Fluctus.Stepping;
 
 namespace Fluctus.Cli;
@@ -19,7 +20,7 @@ internal static class ConvergeCommand
             throw new InputException("Errors need an exact solution, and the case has none.", Remedy) { File = file.Path };
         }
 
-        Mesh.RefuseTooMany(file.Problem.Mesh.ElementCount * Math.Pow(2, (double)file.Problem.Mesh.Dimension * (levels - 1)), null);
+        Footprint.Of(file.Problem.Mesh).Refined(levels - 1).RequireRoom(file.Scheme, file.Problem.System.Variables.Count, file.World.Size);
         var results = new List<Level>();
         (ExitCode code, TimeStepping stepping, Mesh mesh) = (ExitCode.Done, file.Stepping, file.Problem.Mesh);
         RunPlan plan = file.Plan with { Snapshots = 0, CheckpointMinutes = 0 };

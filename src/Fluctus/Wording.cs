@@ -7,6 +7,12 @@ internal static class Wording
 {
     public static string Number(double value) => value.ToString("G6", CultureInfo.InvariantCulture).Replace('E', 'e');
 
+    /// <summary>With its thousands marked.</summary>
+    public static string Count(double value) => value < 1e15 ? value.ToString("N0", CultureInfo.InvariantCulture) : Number(value);
+
+    public static string Bytes(double bytes) =>
+        bytes < 1e9 ? $"{Count(Math.Ceiling(bytes / 1e6))} MB" : $"{Number(Math.Round(bytes / 1e9, bytes < 1e11 ? 1 : 0))} GB";
+
     /// <summary>Keeps enough digits to tell places apart in projected coordinates.</summary>
     public static string Point(IEnumerable<double> point) =>
         $"({List(point.Select(c => Math.Abs(c) < 1e4 ? Number(c) : c.ToString("0.##", CultureInfo.InvariantCulture)))})";

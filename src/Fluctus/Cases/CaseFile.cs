@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using Fluctus.Equations;
+using Fluctus.Meshes;
+using Fluctus.Parallel;
 using Fluctus.Runs;
 using Fluctus.Schemes;
 using Fluctus.Stepping;
@@ -10,9 +12,6 @@ namespace Fluctus.Cases;
 /// <summary>A case file, read and checked.</summary>
 public sealed class CaseFile
 {
-    /// <summary>A run that needs more steps than this would never end.</summary>
-    private const double MostSteps = 1e11;
-
     private static readonly string[] Keys =
     [
         "title", "equations", "define", "fields", "series", "mesh", "initial", "boundary", "exact", "source", "point_sources",
@@ -25,11 +24,12 @@ public sealed class CaseFile
     private readonly List<string> warnings = [];
     private readonly TimeSpan readingTime;
 
-    private CaseFile(Setting root)
+    private CaseFile(Setting root, Communicator world)
     {
         long started = Stopwatch.GetTimestamp();
-        this.root = root;
+        (this.root, World) = (root, world);
         root.AllowOnly(Keys);
+        root.Table("output").Respell("quantities");
         SystemReader.Include(root);
         Title = root["title"]?.Text;
 
@@ -45,8 +45,10 @@ public sealed class CaseFile
 
         EquationSystem system = new SystemReader(root, scope, data).Read();
         var settings = new SettingsReader(root, scope);
-        (Scheme, Stepping, Plan) = (SchemeReader.Read(root.Table("scheme"), scope), settings.Stepping(), settings.Plan());
-        Problem problem = new ProblemReader(root, scope, data, series).Read(system, meshReader.Read(scope, Scheme.DegreeInForce));
+        (Scheme, Stepping, Plan) = (SchemeReader.Read(root.Table("scheme"), scope, system), settings.Stepping(), settings.Plan());
+        Mesh mesh = meshReader.Read(scope, Scheme, system.Variables.Count, world.Size);
+        RespellAmongNames(system, mesh, meshReader.IsBox);
+        Problem problem = new ProblemReader(root, scope, data, series).Read(system, mesh);
         system = system with { Quantities = ReadQuantities(system) };
 
         // A series that nothing uses is checked too.
@@ -78,7 +80,7 @@ public sealed class CaseFile
     internal RunPlan Plan { get; }
 
     /// <summary>The ranks that share its runs.</summary>
-    internal Parallel.Communicator World { get; set; } = Parallel.Communicator.Alone;
+    internal Communicator World { get; }
 
     internal string Path => root.Origin.File;
 
@@ -97,12 +99,15 @@ public sealed class CaseFile
     /// <param name="path">A TOML file.</param>
     /// <param name="overrides">Each <c>KEY=VALUE</c>, as <c>--set</c> takes them.</param>
     /// <exception cref="InputException">The case cannot be used.</exception>
-    public static CaseFile Read(string path, params IEnumerable<string> overrides)
+    public static CaseFile Read(string path, params IEnumerable<string> overrides) => Read(path, overrides, Communicator.Alone);
+
+    /// <summary>The same, for a run that several ranks share.</summary>
+    internal static CaseFile Read(string path, IEnumerable<string> overrides, Communicator world)
     {
         Setting root = TomlFile.Read(path);
         foreach (string assignment in overrides)
             TomlFile.Override(root, assignment);
-        return root.Blame(() => new CaseFile(root));
+        return root.Blame(() => new CaseFile(root, world));
     }
 
     /// <summary>Makes its simulation, at time 0. Errors point at the file's lines.</summary>
@@ -118,7 +123,9 @@ public sealed class CaseFile
         {
             RefuseEndless(simulation.Stepper.PlannedStep);
             double seconds = (readingTime + Stopwatch.GetElapsedTime(started)).TotalSeconds;
-            return root.Blame(() => new Run(simulation, plan ?? Plan, root.Leaves()) { Title = Title, SetupSeconds = seconds });
+            Run run = root.Blame(() => new Run(simulation, plan ?? Plan, root.Leaves()) { Title = Title, SetupSeconds = seconds });
+            root.Blame(PeakMemory.Of(simulation, plan ?? Plan).RequireRoom);
+            return run;
         }
         catch (InputException)
         {
@@ -127,23 +134,31 @@ public sealed class CaseFile
         }
     }
 
-    /// <summary>The system for showing, with the user's names for its parts. A typed one keeps its defined numbers as names.</summary>
+    /// <summary>The system for showing, with the user's names for its parts. Parameters and defined numbers keep their names.</summary>
     internal (EquationSystem System, Dictionary<string, Expr> Names) AsWritten()
     {
-        (EquationSystem system, CaseScope names) = (Problem.System, scope);
-        Dictionary<string, Expr> numbers = Scalars(scope.ValuesOf(Definitions))
-            .Where(entry => entry.Value.IsConstant && !entry.Value.IsZero).ToDictionary();
-        if (!system.IsBuiltIn)
+        Dictionary<string, Expr> defined = Scalars(scope.ValuesOf(Definitions));
+        Dictionary<string, Expr> numbers = defined.Where(entry => entry.Value.IsConstant && !entry.Value.IsZero).ToDictionary();
+        if (Problem.System.IsBuiltIn)
         {
-            names = new CaseScope(scope.Dimension) { Constants = [.. numbers.Keys.Select(Expr.Symbol)] };
-            names.DefineAll(Definitions, (name, value) =>
-                numbers.ContainsKey(name) ? Expr.Symbol(name) : names.Read(value, Depends.Anything));
-            foreach (Setting table in (Setting[])[Fields, Series, Quantities])
-                names.DefineAll(table, (name, _) => scope.Find(name)!);
-            system = new SystemReader(root, names, data).Read();
+            EquationSystem named = new SystemReader(root, scope, data).WithNamedParameters(numbers);
+            Dictionary<string, Expr> all = Merged([.. numbers, .. defined, .. Problem.System.Quantities]);
+            return (named, all.Keys.Zip(InTermsOf(named, all.Values)).ToDictionary());
         }
 
+        var names = new CaseScope(scope.Dimension) { Constants = [.. numbers.Keys.Select(Expr.Symbol)] };
+        names.DefineAll(Definitions, (name, value) => numbers.ContainsKey(name) ? Expr.Symbol(name) : names.Read(value, Depends.Anything));
+        foreach (Setting table in (Setting[])[Fields, Series, Quantities])
+            names.DefineAll(table, (name, _) => scope.Find(name)!);
+        EquationSystem system = new SystemReader(root, names, data).Read();
         return (system, Merged([.. numbers, .. Scalars(names.ValuesOf(Definitions)), .. Problem.System.Quantities]));
+    }
+
+    /// <summary>Formulas of the case, with the quantities of the system that <see cref="AsWritten"/> gave in place of their own.</summary>
+    internal Expr[] InTermsOf(EquationSystem shown, IEnumerable<Expr> formulas)
+    {
+        KeyValuePair<string, Expr>[] quantities = [.. shown.Quantities.Where(quantity => !quantity.Value.IsConstant)];
+        return formulas.Replace(quantities.Select(q => Problem.System.Quantities[q.Key]), quantities.Select(q => q.Value));
     }
 
     private static Dictionary<string, Expr> Merged(KeyValuePair<string, Expr>[] entries) => entries.DistinctBy(e => e.Key).ToDictionary();
@@ -162,7 +177,19 @@ public sealed class CaseFile
 
         // A definition counts if it depends on the variables, and has a value at any point.
         bool IsQuantity(Expr value) =>
-            value.Uses(system.Variables) && !value.Uses(Maths.NormalComponents) && !value.Contains(node => node.Op == Op.Derivative);
+            value.Uses(system.Variables) && scope.DependsOnly(value, Depends.Solution) && !value.Contains(node => node.Op == Op.Derivative);
+    }
+
+    /// <summary>Lets capitals pass in those keywords that stand among the user's own names, unless one of these is spelt so.</summary>
+    private void RespellAmongNames(EquationSystem system, Mesh mesh, bool isBox)
+    {
+        string[] keywords = ["type", "from", "manufacture", "at", "moment", .. system.BoundaryTypes.Values.SelectMany(type => type.Keys ?? [])];
+        keywords = [.. keywords.Except(scope.Names, StringComparer.OrdinalIgnoreCase)];
+        root.Table("boundary").Respell([.. isBox ? mesh.Sides : [], .. ((string[])[Model.DefaultSide, "unnamed"])
+            .Except(mesh.Sides.Where(side => side != "unnamed"), StringComparer.OrdinalIgnoreCase)]);
+        Setting[] tables = [.. root.Table("boundary").Entries.Values, .. root.Table("point_sources").Entries.Values];
+        foreach (Setting table in tables.Where(table => table.IsTable).Concat([root.Table("initial"), root.Table("exact")]))
+            table.Respell(keywords);
     }
 
     private Simulation Start(Problem problem, TimeStepping stepping, int? threads)
@@ -175,7 +202,7 @@ public sealed class CaseFile
     private void RefuseEndless(double step)
     {
         step = Math.Min(step, Plan.Probes.Count > 0 ? Plan.ProbeInterval ?? step : step);
-        if (End > 0 && step > 0 && Math.Min(End / step, Plan.MaxSteps) > MostSteps)
+        if (End > 0 && step > 0 && Math.Min(End / step, Plan.MaxSteps) > Limits.Steps)
         {
             throw root.Table("time").Error($"The run would take {Wording.Number(End / step)} steps of {Wording.Number(step)}.",
                 "Check the units of 'end', 'step' and 'probe_interval', and look for a tiny element or a huge speed; or set 'max_steps'.");

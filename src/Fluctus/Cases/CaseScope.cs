@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Fluctus.Equations;
 using Fluctus.Symbolics;
 
 namespace Fluctus.Cases;
@@ -16,15 +17,17 @@ internal enum Depends
     /// <summary>Derivatives of the variables.</summary>
     Slopes = 16,
 
+    /// <summary>Values just inside a boundary, such as <c>h_in</c>.</summary>
+    Inside = 32,
+
     /// <summary>What has a value at any point of a solution.</summary>
     Solution = Position | Time | State,
-    Anything = Solution | Normal | Slopes,
+    Anything = Solution | Normal | Slopes | Inside,
 }
 
 /// <summary>The names of a case. Each is read when it is first used, so they may be written in any order.</summary>
 internal sealed class CaseScope(int dimension) : IScope
 {
-    private const int DeepestChain = 500;
     private readonly Dictionary<string, (Setting? Where, Func<Tensor> Read)> definitions = [];
     private readonly Dictionary<string, Tensor> values = [];
     private readonly List<string> reading = [];
@@ -39,6 +42,9 @@ internal sealed class CaseScope(int dimension) : IScope
     /// <summary>Symbols that count as constants, because the initial state fixes their values.</summary>
     public IReadOnlyList<Expr> Constants { get; set; } = [];
 
+    /// <summary>The system's, once they are known.</summary>
+    public IReadOnlyList<Expr> Variables { get; set; } = [];
+
     public bool WasUsed(string name) => values.ContainsKey(name);
 
     /// <summary>Adds a name that the user chose.</summary>
@@ -48,6 +54,7 @@ internal sealed class CaseScope(int dimension) : IScope
             throw where.Error($"'{name}' cannot be used in formulas.", "Start a name with a letter, and use only letters, digits and '_'.");
         if (Vocabulary.Names.Contains(name) && name != "pi")
             throw where.Error($"'{name}' is a coordinate, the time or a normal.", "Choose another name.");
+        where.Blame(() => Limits.Require(definitions.Count + 1, Limits.Names, "names", "Give long lists of data as tables."));
         if (!definitions.TryAdd(name, (where, read)))
             throw where.Error($"'{name}' is already {Origin(definitions[name].Where)}.", "Choose another name.");
 
@@ -75,16 +82,17 @@ internal sealed class CaseScope(int dimension) : IScope
         if (values.TryGetValue(name, out Tensor? known))
             return known;
         if (!definitions.TryGetValue(name, out (Setting? Where, Func<Tensor> Read) definition))
-            return Parameters.GetValueOrDefault(name);
+            return Parameters.GetValueOrDefault(name) ?? Inside(name);
         if (reading.Contains(name))
         {
             string cycle = string.Join(" -> ", [.. reading[reading.IndexOf(name)..], name]);
             throw definition.Where!.Error($"'{name}' is defined by itself, in the cycle {cycle}.", "Write one of them without the others.");
         }
 
-        if (reading.Count > DeepestChain || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
-            throw new InputException($"Definitions are chained more than {DeepestChain} deep.", "Shorten the chain.");
         reading.Add(name);
+        Limits.Require(reading.Count, Limits.DefinitionChain, "definitions in a chain", "Shorten the chain.");
+        if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
+            throw new InputException("The definitions and their brackets are nested too deeply.", "Shorten the chain.");
         Tensor value = definition.Read();
         reading.RemoveAt(reading.Count - 1);
         return values[name] = value;
@@ -96,6 +104,8 @@ internal sealed class CaseScope(int dimension) : IScope
         if (!setting.IsList)
             return Restrict(setting, Parser.Parse(setting.Formula, names ?? this), allowed);
         Tensor[] items = [.. setting.Items.Select(item => Read(item, allowed, names))];
+        if (items.Length > 0 && items.All(item => item is { Rank: 1, Count: 0 }))
+            throw setting.Error($"'{setting.Key}' holds an empty list.", "Fill it, or remove it.");
         if (items.All(item => item.Rank == 0))
             return Tensor.Vector(items.Select(item => item.Scalar));
         if (items.Any(item => item.Rank != 1 || item.Count != items[0].Count))
@@ -128,9 +138,18 @@ internal sealed class CaseScope(int dimension) : IScope
         : throw setting.Error(
             $"'{setting.Key}' has {setting.Items.Count} coordinate(s) on a {dimension}D mesh.", "Give one for each direction.");
 
-    /// <summary>This scope with further names, such as <c>h_in</c>.</summary>
+    /// <summary>This scope with further names, such as <c>h_L</c>.</summary>
     public IScope With(IEnumerable<string> names, Func<string, Tensor?> find) => new Extended(this, names, find);
 
+    /// <summary>Whether a formula depends on nothing else.</summary>
+    public bool DependsOnly(Expr formula, Depends allowed) => !formula.Contains(node => (KindOf(node) & ~allowed) != 0);
+
+    /// <summary>Any name of the case has its value just inside a boundary, <c>NAME_in</c>.</summary>
+    private Tensor? Inside(string name) => name is [_, .., '_', 'i', 'n'] && name[..^3] is var stem && Names.Contains(stem)
+        ? Find(stem)!.Substitute(Variables, Variables.Select(Boundary.Inside))
+        : null;
+
+    /// <summary>Refuses what a setting may not depend on, and takes the derivatives.</summary>
     private Tensor Restrict(Setting setting, Tensor formula, Depends allowed)
     {
         if (allowed == Depends.Anything)
@@ -145,12 +164,13 @@ internal sealed class CaseScope(int dimension) : IScope
                 Depends.Position => "position",
                 Depends.Time => "time (t or a series)",
                 Depends.Normal => $"the normal {node}",
+                Depends.Inside => $"'{node}', which has a value only on a boundary",
                 _ => $"'{node}'",
             };
             throw setting.Error($"'{setting.Key}' cannot depend on {what}.", Remedy(allowed));
         }
 
-        return formula.WithEntries(Calculus.TakeDerivatives(formula));
+        return Graph.RequireModest(formula.WithEntries(Calculus.TakeDerivatives(formula)));
     }
 
     private static string Remedy(Depends allowed)
@@ -167,6 +187,7 @@ internal sealed class CaseScope(int dimension) : IScope
         : node == Maths.T ? Depends.Time
         : Place.IsSymbol(node) ? Depends.Position
         : Maths.NormalComponents.Contains(node) ? Depends.Normal
+        : node.Name is [.., '_', 'i', 'n'] && !Variables.Contains(node) ? Depends.Inside
         : Depends.State;
 
     private sealed class Extended(CaseScope inner, IEnumerable<string> names, Func<string, Tensor?> find) : IScope

@@ -66,6 +66,7 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
         if (!setting.IsTable)
             return scope.Scalar(setting, allowed);
 
+        setting.Respell("regions");
         setting.AllowOnly(setting["regions"] is null ? ["file", "regions", "scale", "offset"] : ["regions", "scale", "offset"]);
         Expr value = setting["regions"] is { } byRegion
             ? ByRegion(byRegion, allowed, files)
@@ -76,14 +77,9 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
     public static Expr Scaled(CaseScope scope, Setting table, Expr value) =>
         (table["scale"] is { } scale ? scope.Number(scale) : 1) * value + (table["offset"] is { } offset ? scope.Number(offset) : 0);
 
-    /// <summary>The path of a file that a setting names, once it is known to be there.</summary>
-    public static string Existing(Setting file) => File.Exists(file.Path)
-        ? file.Path
-        : throw file.Error($"There is no file '{file.Path}'.", "Check its name; paths in a case start from the case file's folder.");
-
     private Expr FromFile(Setting file, List<(string, ISpatialData)> files)
     {
-        ISpatialData data = SpatialDataFile.Read(Existing(file), scope.Dimension);
+        ISpatialData data = SpatialDataFile.Read(file.Path, scope.Dimension);
         files.Add((file.Text, data));
         return DelegateFunction.Data("data", scope.Dimension, 1e-6, data.Sample).Of(Maths.Coordinates[..scope.Dimension]);
     }
@@ -91,6 +87,10 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
     private Expr ByRegion(Setting table, Depends allowed, List<(string, ISpatialData)> files)
     {
         Mesh mesh = regions();
+        if (!mesh.RegionLabels.SelectMany(names => names).Contains("default", StringComparer.OrdinalIgnoreCase))
+            table.Respell("default");
+        if (table.Entries.Count == 0)
+            throw table.Error($"'{table.Key}' is empty.", "Give a value for each region, as in { rock = 2700, default = 1000 }.");
         (Expr Where, Expr Value)[] choices = [.. table.Entries.Where(entry => entry.Key != "default")
             .Select(entry => (entry.Value.Blame(() => mesh.InRegion(entry.Key)), Read(entry.Value, allowed, files)))];
         Expr? fallback = table["default"] is { } given ? Read(given, allowed, files) : null;

@@ -1,5 +1,6 @@
 using Fluctus.Formats;
 using Fluctus.Meshes;
+using Fluctus.Schemes;
 
 namespace Fluctus.Cases;
 
@@ -18,7 +19,7 @@ internal sealed class MeshReader
         {
             foreach (string key in BoxKeys.Where(table.Entries.ContainsKey))
                 throw table[key]!.Error($"'{key}' describes a box, and this mesh comes from a file.", "Keep either 'file' or the box.");
-            plain = MeshFile.Read(DataReader.Existing(file));
+            plain = MeshFile.Read(file.Path);
         }
         else if (!BoxKeys.Any(table.Entries.ContainsKey))
         {
@@ -32,17 +33,23 @@ internal sealed class MeshReader
 
     public int Dimension { get; }
 
-    /// <summary>Before it is refined, bent or joined.</summary>
-    public Mesh Plain(CaseScope scope) => plain ??= table.Blame(() => Mesh.Box(
-        [.. table.Require("min", "[0, 0]").Items.Select(scope.Number)],
-        [.. table.Require("max", "[1, 1]").Items.Select(scope.Number)],
-        [.. table["cells"]!.Items.Select(count => scope.Integer(count, 1))],
-        table["element"]?.Text));
+    public bool IsBox => table["file"] is null;
 
-    public Mesh Read(CaseScope scope, int degree) => table.Blame(() =>
+    /// <summary>Before it is refined, bent or joined.</summary>
+    public Mesh Plain(CaseScope scope) => plain ??= Box(scope, Counts(scope));
+
+    public Mesh Read(CaseScope scope, Scheme scheme, int variables, int ranks) => table.Blame(() =>
     {
-        Mesh mesh = Plain(scope).Refine(table["refine"] is { } times ? scope.Integer(times, 0) : 0);
-        int mapDegree = table["map_degree"] is { } given ? scope.Integer(given, 1) : Math.Max(degree, 1);
+        int refinements = table["refine"] is { } times ? scope.Integer(times, 0) : 0;
+        int mapDegree = table["map_degree"] is { } given ? scope.Integer(given, 1) : Math.Max(scheme.DegreeInForce, 1);
+
+        // A huge mesh takes minutes to build, so a box is judged by one of its cells.
+        Footprint sizes = plain is not null ? Footprint.Of(plain)
+            : Footprint.Of(Box(scope, [.. Enumerable.Repeat(1, Dimension)])).Times(Counts(scope).Aggregate(1.0, (all, count) => all * count));
+        sizes = sizes.Refined(refinements) with { Order = Math.Max(sizes.Order, table["map"] is null ? 1 : Math.Min(mapDegree, 10)) };
+        sizes.RequireRoom(scheme, variables, ranks, refinements > 0 ? "mesh.refine" : "mesh.cells");
+
+        Mesh mesh = Plain(scope).Refine(refinements);
         if (table["map"] is { } map)
             mesh = mesh.Bend(scope.Read(map, Depends.Position), mapDegree);
         else if (table["map_degree"] is { } idle)
@@ -50,8 +57,8 @@ internal sealed class MeshReader
 
         foreach (Setting join in table["periodic"]?.Items ?? [])
         {
-            mesh = !join.IsList ? mesh.Periodic(join.Text)
-                : join.Items is [var first, var second] ? mesh.Periodic(first.Formula, second.Formula)
+            mesh = !join.IsList ? mesh.Periodic(join.Keyword)
+                : join.Items is [var first, var second] ? mesh.Periodic(Side(first), Side(second))
                 : throw join.Error($"A periodic pair has {join.Items.Count} names.", "Name two sides, as in [\"inlet\", \"outlet\"].");
         }
 
@@ -59,4 +66,15 @@ internal sealed class MeshReader
         _ = mesh.Topology;
         return mesh;
     });
+
+    /// <summary>A box's sides have keywords for names, and a file's have the user's own.</summary>
+    private string Side(Setting name) => IsBox && name.IsText ? name.Keyword : name.Formula;
+
+    private int[] Counts(CaseScope scope) => [.. table["cells"]!.Items.Select(count => scope.Integer(count, 1))];
+
+    private Mesh Box(CaseScope scope, int[] counts) => table.Blame(() => Mesh.Box(
+        [.. table.Require("min", "[0, 0]").Items.Select(scope.Number)],
+        [.. table.Require("max", "[1, 1]").Items.Select(scope.Number)],
+        counts,
+        table["element"]?.Keyword));
 }

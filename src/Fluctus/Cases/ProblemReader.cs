@@ -46,16 +46,11 @@ internal sealed class ProblemReader(Setting root, CaseScope scope, DataReader da
 
     private Boundary ReadBoundary(Setting side, EquationSystem system)
     {
-        const Depends Allowed = Depends.Solution | Depends.Normal;
-        IScope names = scope.With(system.Outputs.Select(output => $"{output.Key}_in"), Inside);
-        return new Boundary(side.Require("type", "\"outflow\"").Text)
+        const Depends Allowed = Depends.Solution | Depends.Normal | Depends.Inside;
+        return new Boundary(side.Require("type", "\"outflow\"").Keyword)
         {
             Values = side.Entries.Keys.Where(key => key != "type").ToDictionary(key => key, key => Value(key, side[key]!)),
         };
-
-        Tensor? Inside(string name) => name is [_, .., '_', 'i', 'n'] && !scope.Names.Contains(name)
-            ? scope.Find(name[..^3])?.Substitute(system.Variables, system.Variables.Select(Boundary.Inside))
-            : null;
 
         Tensor Value(string key, Setting value)
         {
@@ -63,7 +58,7 @@ internal sealed class ProblemReader(Setting root, CaseScope scope, DataReader da
                 return series.Read(value);
             if (value.IsList && value.Items.Count != scope.Dimension)
                 throw value.Error($"'{value.Key}' is a list of {value.Items.Count}.", "Give one formula, or one for each direction.");
-            return StateFormulas.NamesOf(system).Contains(key) ? scope.Scalar(value, Allowed, names) : scope.Read(value, Allowed, names);
+            return StateFormulas.NamesOf(system).Contains(key) ? scope.Scalar(value, Allowed) : scope.Read(value, Allowed);
         }
     }
 }

@@ -19,7 +19,7 @@ internal sealed class SeriesReader(CaseScope scope)
         table.AllowOnly("file", "column", "scale", "offset", "after");
         Setting? column = table["column"];
         TimeSeries series = TimeSeries.Read(
-            DataReader.Existing(table.Require("file", "\"series.csv\"")),
+            table.Require("file", "\"series.csv\"").Path,
             column?.IsText == true ? column.Text : null,
             column?.IsText == false ? scope.Integer(column, 1) : null);
         all.Add((table, series));

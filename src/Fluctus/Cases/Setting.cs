@@ -1,4 +1,5 @@
 using System.Globalization;
+using Fluctus.Formats;
 
 namespace Fluctus.Cases;
 
@@ -26,6 +27,9 @@ internal sealed class Setting(string key, object value, Origin origin)
 
     public string Text => value as string ?? throw Mismatch("text in quotes");
 
+    /// <summary>Text that is a word of the format, in which capitals do not count.</summary>
+    public string Keyword => Text.Trim().ToLowerInvariant();
+
     public bool Flag => value as bool? ?? throw Mismatch("true or false, without quotes");
 
     /// <summary>A number is a formula too.</summary>
@@ -33,10 +37,11 @@ internal sealed class Setting(string key, object value, Origin origin)
         ? number.ToString("R", CultureInfo.InvariantCulture)
         : value as string ?? throw Mismatch("a finite number, or a formula in quotes");
 
-    /// <summary>As a path: relative to the file that holds it.</summary>
-    public string Path => Text.Length == 0 || Text.Contains('\0')
-        ? throw Mismatch("a file's name")
-        : System.IO.Path.Combine(origin.Folder, Text);
+    /// <summary>As the path of a file that exists, from the folder of the file that holds it.</summary>
+    public string Path => Text.Length == 0 || Text.Contains('\0') ? throw Mismatch("a file's name")
+        : InputFile.Find(origin.Folder, Text) ?? throw Error(
+            $"There is no file '{System.IO.Path.Combine(origin.Folder, Text).ReplaceLineEndings(" ")}'.",
+            Text.Any(char.IsControl) ? TomlHabits.Remedy("\\") : "Check its name; paths in a case start from the case file's folder.");
 
     public Setting? this[string name] => Entries.GetValueOrDefault(name);
 
@@ -56,7 +61,7 @@ internal sealed class Setting(string key, object value, Origin origin)
         : IsList && Items.Exists(item => item.IsTable || item.IsText) ? Items.SelectMany(item => item.Leaves())
         : [new(key, ToString())];
 
-    public bool Is(object other) => value.Equals(other);
+    public bool Is(object other) => (IsText ? Keyword : value).Equals(other);
 
     public string KeyOf(string name) => key.Length == 0 ? name : $"{key}.{name}";
 
@@ -66,8 +71,23 @@ internal sealed class Setting(string key, object value, Origin origin)
     public Setting Require(string name, string example) =>
         this[name] ?? throw Error($"'{KeyOf(name)}' is missing.", $"Add {name} = {example}{(key.Length > 0 ? $" to [{key}]" : "")}.");
 
+    /// <summary>Gives keys that differ from these only in their capitals the same spelling.</summary>
+    public void Respell(params IEnumerable<string> keywords)
+    {
+        foreach (string written in Entries.Keys.Except(keywords).ToArray())
+        {
+            if (keywords.FirstOrDefault(keyword => keyword.Equals(written, StringComparison.OrdinalIgnoreCase)) is { } keyword)
+            {
+                Entries.Remove(written, out Setting? entry);
+                Add(keyword, entry!.Renamed(KeyOf(keyword)));
+            }
+        }
+    }
+
+    /// <summary>Refuses other keys than these, in whatever capitals.</summary>
     public void AllowOnly(params IEnumerable<string> names)
     {
+        Respell(names);
         foreach (string name in Entries.Keys.Except(names))
             throw Entries[name].Error($"The key '{KeyOf(name)}' is unknown.", Wording.Suggest(name, names, "keys"));
     }
@@ -76,9 +96,9 @@ internal sealed class Setting(string key, object value, Origin origin)
         where T : struct, Enum => Enum.GetValues<T>()[Array.IndexOf(Keywords<T>(), Choice(Keywords<T>()))];
 
     public string Choice(params string[] choices) =>
-        value is not string text ? throw Mismatch($"one of these, in quotes: {Wording.List(choices)}")
-        : choices.Contains(text) ? text
-        : throw Error($"'{text}' is not a value of '{key}'.", Wording.Suggest(text, choices, "values"));
+        !IsText ? throw Mismatch($"one of these, in quotes: {Wording.List(choices)}")
+        : choices.Contains(Keyword) ? Keyword
+        : throw Error($"'{Text}' is not a value of '{key}'.", Wording.Suggest(Text, choices, "values"));
 
     /// <summary>The value as TOML, on one line.</summary>
     public override string ToString() => value switch
@@ -109,8 +129,27 @@ internal sealed class Setting(string key, object value, Origin origin)
         }
     }
 
+    public void Blame(Action work) => Blame(() =>
+    {
+        work();
+        return 0;
+    });
+
     private static string[] Keywords<T>()
         where T : struct, Enum => [.. Enum.GetValues<T>().Select(option => Wording.Keyword(option))];
+
+    /// <summary>Two spellings of a table become one table. Of two values, that from <c>--set</c> wins.</summary>
+    private void Add(string name, Setting entry)
+    {
+        if (Entries.TryAdd(name, entry))
+            return;
+        (Setting first, Setting last) = entry.Origin.Line == 0 ? (Entries[name], entry) : (entry, Entries[name]);
+        if (!last.Origin.IsReplacement && !(first.IsTable && last.IsTable))
+            throw entry.Error($"'{entry.Key}' is given twice, with other capitals.", "Keep one of them.");
+        Entries[name] = last.Origin.IsReplacement ? last : first;
+        foreach ((string inner, Setting value) in last.Origin.IsReplacement ? [] : last.Entries)
+            first.Add(inner, value);
+    }
 
     /// <summary>The deepest setting below this one on the way to a dotted key.</summary>
     private Setting Find(string? target)
@@ -137,4 +176,8 @@ internal sealed class Setting(string key, object value, Origin origin)
 }
 
 /// <summary>A line of a file, and the folder that paths on it start from.</summary>
-internal sealed record Origin(string File, int Line, string Folder);
+internal sealed record Origin(string File, int Line, string Folder)
+{
+    /// <summary>A whole value from <c>--set</c>.</summary>
+    public bool IsReplacement { get; init; }
+}

@@ -7,9 +7,6 @@ namespace Fluctus.Cases;
 /// <summary>Reads <c>[time]</c> and <c>[output]</c>.</summary>
 internal sealed class SettingsReader(Setting root, CaseScope scope)
 {
-    private const int MostLinePoints = 1_000_000;
-    private const int MostSnapshots = 100_000;
-
     private readonly Setting time = root.Table("time");
     private readonly Setting output = root.Table("output");
 
@@ -32,7 +29,7 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
             throw tolerance.Error("'time.tolerance' applies only to a steady run.", "Remove it, or put steady = true in place of 'end'.");
         return new TimeStepping
         {
-            Integrator = time["integrator"]?.Text,
+            Integrator = time["integrator"]?.Keyword,
             Cfl = time["cfl"] is { } cfl ? scope.Positive(cfl) : null,
             Step = time["step"] is { } step ? scope.Positive(step) : null,
             ImplicitSources = isImplicit && !IsSteady,
@@ -57,7 +54,7 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
             CheckpointMinutes = output["checkpoint_minutes"] is not { } minutes ? plan.CheckpointMinutes
                 : minutes.Is(0.0) ? 0 : scope.Positive(minutes),
             MaxSteps = time["max_steps"] is { } steps ? scope.Integer(steps, 0) : plan.MaxSteps,
-            Snapshots = output["snapshots"] is { } count ? scope.Integer(count, 0, MostSnapshots) : plan.Snapshots,
+            Snapshots = output["snapshots"] is { } count ? scope.Integer(count, 0, Limits.Snapshots) : plan.Snapshots,
             Report = output["report"]?.Flag ?? plan.Report,
             ProbeInterval = output["probe_interval"] is { } interval ? scope.Positive(interval) : null,
             Probes = output.Table("probes").Entries.ToDictionary(probe => probe.Key, probe => scope.Point(probe.Value)),
@@ -87,6 +84,6 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
         if (name.Length is 0 or > 100 || name.Any(letter => char.IsControl(letter) || "/\\:*?\"<>|".Contains(letter)))
             throw line.Error($"'{name}' cannot be part of a file's name.", "Name the line with letters, digits, spaces, '-' and '_'.");
         return new(scope.Point(line.Require("from", "[0, 0]")), scope.Point(line.Require("to", "[1, 0]")),
-            line["points"] is { } points ? scope.Integer(points, 2, MostLinePoints) : 200);
+            line["points"] is { } points ? scope.Integer(points, 2, Limits.LinePoints) : 200);
     }
 }

@@ -15,9 +15,13 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
     /// <summary>Brings in the file that <c>equations.file</c> names. What the case says itself wins.</summary>
     public static void Include(Setting root)
     {
+        string[] keys = [.. TypedKeys, "system", "file"];
+        root["equations"]?.Respell(keys);
         if (root["equations"]?["file"] is not { } file)
             return;
-        Setting other = TomlFile.Read(DataReader.Existing(file));
+        Setting other = TomlFile.Read(file.Path);
+        other.Respell("title", "equations", "define", "fields");
+        (other["equations"] ?? other).Respell(keys);
         if (other["equations"] is not null)
             other.AllowOnly("title", "equations", "define", "fields");
         root["equations"]!.Entries.Remove("file");
@@ -35,10 +39,19 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
 
     public EquationSystem Read() => table["system"] is { } name ? BuiltIn(name) : Typed();
 
+    /// <summary>The built-in system that was read, with names for its numbers. <paramref name="numbers"/> receives their values.</summary>
+    public EquationSystem WithNamedParameters(Dictionary<string, Expr> numbers) =>
+        BuiltInSystems.Find(table["system"]!.Text).Create(scope.Dimension, new Parameters(Given) { Named = numbers });
+
+    private TypedParameter? Given(string key) =>
+        (table[key] ?? root.Table("fields")[key]) is { } given ? new(given.IsText ? given.Text : "", () => scope.Find(key)!) : null;
+
     private EquationSystem BuiltIn(Setting name)
     {
         BuiltInSystems.Entry entry = name.Blame(() => BuiltInSystems.Find(name.Text));
         Setting fields = root.Table("fields");
+        string[] known = [.. entry.Sketch(1).Parameters.Names];
+        table.Respell(known);
         foreach ((string key, Setting value) in table.Entries.Where(pair => pair.Key != "system"))
         {
             if (TypedKeys.Contains(key))
@@ -50,7 +63,6 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         }
 
         // Checking the keys first gives a misspelt parameter its suggestion, rather than a complaint that it is missing.
-        string[] known = [.. entry.Sketch(1).Parameters.Names];
         table.AllowOnly(["system", .. known]);
         foreach ((string key, Setting value) in root.Table("define").Entries.Where(pair => known.Contains(pair.Key)))
             throw value.Error($"'{key}' is a parameter of the system.", "Give it under [equations], or under [fields] if it varies.");
@@ -58,10 +70,10 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         foreach ((string key, Setting value) in fields.Entries.Where(pair => known.Contains(pair.Key)))
             root.Alias($"equations.{key}", value);
 
-        var parameters = new Parameters(key =>
-            (table[key] ?? fields[key]) is { } given ? new TypedParameter(given.IsText ? given.Text : "", () => scope.Find(key)!) : null);
+        var parameters = new Parameters(Given);
         scope.Parameters = parameters.Values;
         EquationSystem system = root.Blame(() => entry.Create(scope.Dimension, parameters));
+        scope.Variables = system.Variables;
         scope.Constants = [.. system.Scales.Select(scale => scale.Symbol)];
         foreach ((string key, Expr value) in system.Outputs.Where(output => !parameters.Fields.ContainsKey(output.Key)))
             scope.Provide(key, value);
@@ -77,6 +89,7 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         Expr[] variables = [.. names.Items.Select(item => Expr.Symbol(item.Text))];
         foreach ((Setting item, Expr variable) in names.Items.Zip(variables))
             scope.Define(item.Text, item, () => variable);
+        scope.Variables = variables;
         IReadOnlyList<Expr>[] vectors = Vectors(variables);
 
         Setting pde = table.Require("pde", "[\"dt(u) + dx(u^2/2) = 0\"]");
@@ -127,7 +140,9 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         if (table["vectors"] is not { } given)
             return [];
         string[] names = [.. variables.Select(variable => variable.Name!)];
-        Tensor Group(Setting list) => Tensor.Vector(list.Items.Select(item => Expr.Symbol(item.Choice(names))));
+        Tensor Group(Setting list) => Tensor.Vector(list.Items.Select(item => names.Contains(item.Text)
+            ? Expr.Symbol(item.Text)
+            : throw item.Error($"'{item.Text}' is not a variable.", Wording.Suggest(item.Text, names, "variables"))));
         foreach ((string name, Setting list) in given.IsTable ? given.Entries : [])
             scope.Define(name, list, () => Group(list));
         return [.. (given.IsTable ? [.. given.Entries.Values] : given.Items).Select(Group)];

@@ -7,15 +7,16 @@ namespace Fluctus.Cases;
 /// <summary>Reads TOML into settings.</summary>
 internal static class TomlFile
 {
-    public static Setting Read(string path) => Parse(TextFile.Read(path), new Origin(path, 0, Path.GetDirectoryName(path) ?? ""));
+    public static Setting Read(string path) =>
+        TextFile.Read(path, text => Parse(text, new Origin(path, 0, Path.GetDirectoryName(path) ?? "")), Limits.CaseMegabytes);
 
     public static Setting Parse(string text, Origin origin)
     {
-        DocumentSyntax document = SyntaxParser.Parse(text, origin.File, validate: true);
+        DocumentSyntax document = Document(text);
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error)
         {
             string line = text.Split('\n').ElementAtOrDefault(error.Span.Start.Line) ?? "";
-            throw new InputException($"This is not valid TOML: {error.Message.TrimEnd('.')}.", Remedy(line))
+            throw new InputException($"This is not valid TOML: {error.Message.TrimEnd('.')}.", TomlHabits.Remedy(line))
             { File = origin.File, Line = error.Span.Start.Line + 1 };
         }
 
@@ -37,8 +38,8 @@ internal static class TomlFile
     /// <summary>Applies <c>KEY=VALUE</c>. A value that is not TOML is text.</summary>
     public static void Override(Setting root, string assignment)
     {
-        var origin = new Origin($"{root.Origin.File} (--set {assignment})", 0, "");
-        if (assignment.Split('=', 2) is not [var key, var text] || OnlyPair($"{key} = 0") is not { Key: { } keys })
+        var origin = new Origin($"{root.Origin.File} (--set {assignment})", 0, "") { IsReplacement = true };
+        if (Accents.Compose(assignment).Split('=', 2) is not [var key, var text] || OnlyPair($"{key} = 0") is not { Key: { } keys })
             throw new InputException($"'--set {assignment}' is not KEY=VALUE.", "Write, for example, --set scheme.degree=4.");
         string[] names = Names(keys);
         Setting table = Open(root, names[..^1], origin);
@@ -48,21 +49,22 @@ internal static class TomlFile
             : new Setting(full, text.Trim(), origin);
     }
 
-    private static string Remedy(string line) =>
-        line.Any(letter => char.IsWhiteSpace(letter) && !char.IsAscii(letter)) ? "Retype its spaces: it has a no-break one, or the like."
-        : line.Contains('\\') ? "Write '/' in paths: within double quotes, '\\' starts an escape."
-        : "Write key = value, with text and formulas in straight quotes, and give each key and [table] once.";
+    private static DocumentSyntax Document(string text) => SyntaxParser.Parse(text, "", validate: true) is { HasErrors: false } valid
+        ? valid
+        : SyntaxParser.Parse(TomlHabits.Repair(text), "", validate: true);
 
     private static KeyValueSyntax? OnlyPair(string text) =>
-        SyntaxParser.Parse(text, "", validate: true) is { HasErrors: false, KeyValues: { ChildrenCount: 1 } pairs, Tables.ChildrenCount: 0 }
-            ? pairs.First()
-            : null;
+        Document(text) is { HasErrors: false, KeyValues: { ChildrenCount: 1 } pairs, Tables.ChildrenCount: 0 } ? pairs.First() : null;
 
-    private static string[] Names(KeySyntax key) => [.. key.DotKeys.Select(item => item.Key).Prepend(key.Key)
-        .Select(part => (part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value) ?? "")];
+    private static string[] Names(KeySyntax key)
+    {
+        Limits.Require(key.DotKeys.ChildrenCount + 1, Limits.CaseDepth, "tables inside each other", "Shorten the key.");
+        return [.. key.DotKeys.Select(item => item.Key).Prepend(key.Key)
+            .Select(part => (part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value) ?? "")];
+    }
 
-    private static Setting Open(Setting table, string[] names, Origin origin) =>
-        names.Aggregate(table, (outer, name) => outer[name] ?? (outer.Entries[name] = Setting.NewTable(outer.KeyOf(name), origin)));
+    private static Setting Open(Setting table, string[] names, Origin origin) => names.Aggregate(table, (outer, name) =>
+        outer[name] ?? (outer.Entries[name] = Setting.NewTable(outer.KeyOf(name), origin with { IsReplacement = false })));
 
     private static void Fill(Setting table, IEnumerable<KeyValueSyntax> pairs, Func<SyntaxNode, Origin> originOf)
     {

@@ -20,6 +20,7 @@ internal static class TermSorter
         IReadOnlyList<Expr> variables = system.Variables;
         if (variables.Count == 0 || variables.Any(v => v.Op != Op.Symbol) || variables.Distinct().Count() != variables.Count)
             throw new InputException("The variables are not distinct names.", "List each unknown once.") { Key = "equations.variables" };
+        Limits.Require(variables.Count, Limits.Variables, "variables", "Use a smaller system.", "equations.variables");
         if (system.Equations.Count != variables.Count)
         {
             string cause = $"There are {system.Equations.Count} equation(s) for {variables.Count} variable(s).";
@@ -88,6 +89,8 @@ internal static class TermSorter
     {
         HashSet<Expr> differentiated = Graph.Dependents([equation], node => node.Op == Op.Derivative);
         HashSet<Expr> varying = Graph.Dependents([equation], node => system.Variables.Contains(node) || Place.IsSymbol(node));
+        Limits.Require(differentiated.Count(node => node.Op == Op.Derivative), Limits.Derivatives, "derivatives in one equation",
+            "Gather the terms of a flux under one derivative.", $"equations.pde.{row}");
         var parts = new Dictionary<Expr, (Terms Terms, Expr Remainder)>();
         foreach (Expr node in Graph.Walk([equation]))
         {

@@ -29,8 +29,12 @@ internal sealed partial class EsriGrid
 
     private static Match FindHeader(string text) => HeaderLine().Match(text, 0, Math.Min(text.Length, 10_000));
 
-    [GeneratedRegex(@"^[ \t]*(ncols|nrows|[xy]ll(corner|center)|cellsize)[ \t]+[-+\d]", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^[ \t]*(ncols|nrows|[xy]ll(corner|center)|cellsize)[\p{Zs}\t;]+[-+−.\d]",
+        RegexOptions.Multiline | RegexOptions.IgnoreCase)]
     private static partial Regex HeaderLine();
+
+    /// <summary>A spreadsheet saves a grid with semicolons between its values.</summary>
+    private static bool IsGap(char c) => char.IsWhiteSpace(c) || c == ';';
 
     private RectilinearGrid Read()
     {
@@ -65,7 +69,7 @@ internal sealed partial class EsriGrid
 
         if (!word.IsEmpty)
             throw Error($"The grid has more than its {columns} by {rows} values.", "Correct ncols and nrows.");
-        marks.Check(semicolons: false);
+        marks.Check(semicolons: text.AsSpan(FindHeader(text).Index).Contains(';'));
         string DescribeGap(int index) => $"the cell in row {rows - index / columns}, column {index % columns + 1} has no data";
         return new RectilinearGrid([Axis('x', columns), Axis('y', rows)], values, DescribeGap);
     }
@@ -109,12 +113,12 @@ internal sealed partial class EsriGrid
             char c = text[position];
             comment = c == '#' || (comment && c != '\n');
             newLines += c == '\n' ? 1 : 0;
-            if (!comment && !char.IsWhiteSpace(c))
+            if (!comment && !IsGap(c))
                 break;
         }
 
         int start = position;
-        while (position < text.Length && !char.IsWhiteSpace(text[position]))
+        while (position < text.Length && !IsGap(text[position]))
             position++;
         line += position > start ? newLines : 0;
         return text.AsSpan(start..position);

@@ -6,8 +6,6 @@ namespace Fluctus.Formats;
 /// <summary>Parses the sections of Gmsh's MSH format, versions 2.0 to 2.2, 4.0 and 4.1.</summary>
 internal sealed class GmshFile
 {
-    public const int LimitMegabytes = 1000;
-
     private const string SaveAsVersion4 = "Save it from Gmsh in format 4.1 or 2.2, as with: gmsh FILE -save -format msh41 -o new.msh";
 
     private readonly GmshScanner input;
@@ -26,7 +24,7 @@ internal sealed class GmshFile
         input = new GmshScanner(isUtf16 || !hasLineFeeds ? Encoding.UTF8.GetBytes(TextFile.Decode(bytes)) : bytes);
     }
 
-    public static MeshDescription Read(string path) => InputFile.Read(path, LimitMegabytes, Parse);
+    public static MeshDescription Read(string path) => InputFile.Read(path, Limits.MeshMegabytes, Parse);
 
     public static MeshDescription Parse(byte[] bytes)
     {
@@ -51,14 +49,14 @@ internal sealed class GmshFile
     {
         switch (section, version)
         {
-            case ("MeshFormat", _): ReadFormat(); break;
+            case ("MESHFORMAT", _): ReadFormat(); break;
             case ("NOD", 0): throw new InputException("Version 1 of the Gmsh format is not supported.", SaveAsVersion4);
-            case ("PhysicalNames", _): ReadNames(); break;
-            case ("Nodes" or "ParametricNodes", >= 2 and < 3): ReadNodeList(parametric: section != "Nodes"); break;
-            case ("Elements", >= 2 and < 3): ReadElementList(); break;
-            case ("Entities" or "PartitionedEntities", >= 4): ReadEntities(partitioned: section != "Entities"); break;
-            case ("Nodes", >= 4): ReadBlocks(ReadNodeBlock); break;
-            case ("Elements", >= 4): ReadBlocks(ReadElementBlock); break;
+            case ("PHYSICALNAMES", _): ReadNames(); break;
+            case ("NODES" or "PARAMETRICNODES", >= 2 and < 3): ReadNodeList(parametric: section != "NODES"); break;
+            case ("ELEMENTS", >= 2 and < 3): ReadElementList(); break;
+            case ("ENTITIES" or "PARTITIONEDENTITIES", >= 4): ReadEntities(partitioned: section != "ENTITIES"); break;
+            case ("NODES", >= 4): ReadBlocks(ReadNodeBlock); break;
+            case ("ELEMENTS", >= 4): ReadBlocks(ReadElementBlock); break;
             default: input.SkipSection(); return;
         }
 

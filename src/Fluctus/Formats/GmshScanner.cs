@@ -33,13 +33,13 @@ internal sealed class GmshScanner(byte[] bytes)
         };
     }
 
-    /// <summary>Enters the next section and gives its name, or null at the end. Text between sections is ignored.</summary>
+    /// <summary>Enters the next section and gives its name in capitals, or null at the end. Text between sections is ignored.</summary>
     public string? NextSection()
     {
         while (position < bytes.Length)
         {
-            if (RestOfLine() is [(byte)'$', .. var name] && !name.StartsWith("End"u8) && name.Length < 100)
-                return section = Encoding.Latin1.GetString(name);
+            if (RestOfLine() is [(byte)'$', .. var name] && name.Length < 100 && !IsEnd(name))
+                return (section = Encoding.Latin1.GetString(name)).ToUpperInvariant();
         }
 
         return null;
@@ -47,15 +47,20 @@ internal sealed class GmshScanner(byte[] bytes)
 
     public void SkipSection()
     {
-        byte[] end = Encoding.Latin1.GetBytes($"$End{section}");
-        int distance = bytes.AsSpan(position).IndexOf(end);
-        position = distance < 0 ? throw Truncated() : position + distance + end.Length;
+        string end = $"$End{section}";
+        while (bytes.AsSpan(position).IndexOf((byte)'$') is >= 0 and var distance && (position += distance) + end.Length <= bytes.Length)
+        {
+            if (Ascii.EqualsIgnoreCase(bytes.AsSpan(position++, end.Length), end))
+                return;
+        }
+
+        throw Truncated();
     }
 
     public void EndSection()
     {
         ReadOnlySpan<byte> word = Word();
-        if (!Ascii.Equals(word, $"$End{section}"))
+        if (!Ascii.EqualsIgnoreCase(word, $"$End{section}"))
             throw Unexpected($"$End{section}", TextFile.Decode(word));
     }
 
@@ -108,6 +113,8 @@ internal sealed class GmshScanner(byte[] bytes)
         string text = TextFile.Decode(word);
         return NumberText.TryParse(text, out value) ? value : throw Unexpected("a number", text);
     }
+
+    private static bool IsEnd(ReadOnlySpan<byte> name) => name.Length >= 3 && Ascii.EqualsIgnoreCase(name[..3], "End");
 
     private ReadOnlySpan<byte> Word()
     {

@@ -22,6 +22,23 @@ internal static class InputFile
         }
     }
 
+    /// <summary>The file that a path means, though it was written on Windows, or the disk keeps accents apart from their letters.</summary>
+    public static string? Find(string folder, string relative)
+    {
+        string path = Path.Combine(folder, relative);
+        if (File.Exists(path))
+            return path;
+        path = Path.IsPathRooted(relative) ? Path.GetPathRoot(relative)! : folder;
+        foreach (string name in relative[Path.GetPathRoot(relative.AsSpan()).Length..].Split('/', '\\'))
+        {
+            string here = path.Length > 0 ? path : ".";
+            IEnumerable<string> entries = Directory.Exists(here) ? Directory.EnumerateFileSystemEntries(here, "*", new EnumerationOptions()) : [];
+            path = Path.Combine(path, entries.Select(Path.GetFileName).FirstOrDefault(entry => Accents.Compose(entry!) == name) ?? name);
+        }
+
+        return File.Exists(path) ? path : null;
+    }
+
     private static byte[] Load(string path, int limitMegabytes)
     {
         if (Directory.Exists(path))
@@ -79,7 +96,9 @@ internal static class InputFile
 
     private static void CheckSize(long length, int limitMegabytes)
     {
+        const string Remedy = "Crop or coarsen its content.";
         if (length > limitMegabytes * 1_000_000L)
-            throw new InputException($"The file holds more than the limit of {limitMegabytes} MB.", "Crop or coarsen its content.");
+            throw new InputException($"The file holds more than the limit of {limitMegabytes} MB.", Remedy);
+        Memory.Require(6.0 * length, "As bytes, as text and as numbers, the file", Remedy);
     }
 }

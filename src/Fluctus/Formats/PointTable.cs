@@ -3,9 +3,6 @@ namespace Fluctus.Formats;
 /// <summary>Finds the lattice in a table of coordinates and values, whatever the order of its rows.</summary>
 internal static class PointTable
 {
-    /// <summary>The most lattice points for each row. Emptier lattices are taken for scattered points.</summary>
-    public const int SparsenessLimit = 20;
-
     private static readonly string[] AxisNames = ["x", "y", "z"];
 
     /// <summary>
@@ -37,7 +34,7 @@ internal static class PointTable
         double[][] lines = [.. coordinates.Select((along, axis) => LatticeLines(along, AxisNames[axis], tolerance))];
         double size = lines.Aggregate(1.0, (product, along) => product * along.Length);
         bool sharesFewLines = lines.Length > 1 && lines.All(along => 1.5 * along.Length > values.Length);
-        if (sharesFewLines || size > Math.Min(1e9, (double)SparsenessLimit * values.Length))
+        if (sharesFewLines || size > Math.Min(1e9, (double)Limits.Sparseness * values.Length))
         {
             throw new InputException(
                 $"The {values.Length} points are scattered: they do not fill a lattice along the axes.",

@@ -3,11 +3,6 @@ namespace Fluctus.Formats;
 /// <summary>Rows of numbers under an optional title and header. Columns that nobody asks for may hold anything.</summary>
 internal sealed class Table
 {
-    public const int ColumnLimit = 10_000;
-
-    /// <summary>The separator is judged from this many lines, so the first row must be among them.</summary>
-    private const int SampleLines = 500;
-
     private readonly string text;
     private readonly char separator;
     private readonly List<TextLine> rows = [];
@@ -24,12 +19,13 @@ internal sealed class Table
         this.text = text;
         IEnumerable<TextLine> lines = Lines(text).Where(line => !TableSyntax.IsBlank(Span(line)));
         IEnumerable<TextLine> content = lines.Where(line => !TableSyntax.IsComment(Span(line)));
-        TextLine[] sample = [.. content.Take(SampleLines)];
+
+        // The separator is judged from the first lines, so the first row must be among them.
+        TextLine[] sample = [.. content.Take(Limits.TitleLines)];
         (separator, stride) = TableSyntax.Detect([.. sample.Select(line => Span(line).ToString())]);
         if (stride == 0)
             throw NoRows(sample);
-        if (stride > ColumnLimit)
-            throw new InputException($"The table has {stride} columns; the limit is {ColumnLimit}.", "Write one record on each line.");
+        Limits.Require(stride, Limits.Columns, "columns", "Write one record on each line.");
 
         int firstRow = sample.First(IsRow).Number;
         var marks = new DecimalMarks();
@@ -53,7 +49,7 @@ internal sealed class Table
     {
         int[] Matches(StringComparison comparison) =>
             [.. Enumerable.Range(0, Width).Where(column => headers.Any(names => names[column].Equals(name.Trim(), comparison)))];
-        return Matches(StringComparison.Ordinal) is [_, ..] exact ? exact : Matches(StringComparison.InvariantCultureIgnoreCase);
+        return Matches(StringComparison.Ordinal) is [_, ..] exact ? exact : Matches(StringComparison.OrdinalIgnoreCase);
     }
 
     /// <summary>A column's numbers. A missing one is NaN if that is allowed; all else is an error.</summary>

@@ -6,27 +6,21 @@ namespace Fluctus.Formats;
 /// <summary>The one place that decodes text, however it was saved.</summary>
 internal static class TextFile
 {
-    public const int LimitMegabytes = 500;
-
     // The mark of UTF-32 begins with that of UTF-16, so it is tried first.
     private static readonly Encoding[] Marked = [Encoding.UTF8, Encoding.UTF32, Encoding.Unicode, Encoding.BigEndianUnicode];
 
-    /// <summary>The text, with every line ended by \n alone.</summary>
-    public static string Read(string path) => Read(path, text => text);
-
     /// <summary>Parses the text, and names the file in any <see cref="InputException"/>.</summary>
-    public static T Read<T>(string path, Func<string, T> parse) => InputFile.Read(path, LimitMegabytes, bytes =>
-    {
-        string text = Decode(bytes);
-        return text.Contains('\0')
-            ? throw new InputException("The file is not text.", "Export it as plain text, such as CSV or an ESRI ASCII grid.")
-            : parse(text);
-    });
+    public static T Read<T>(string path, Func<string, T> parse, int limitMegabytes = Limits.DataMegabytes) =>
+        InputFile.Read(path, limitMegabytes, bytes => Decode(bytes) is var text && text.Contains('\0')
+            ? throw new InputException("The file is not text.", "Save it as plain text, such as TOML, CSV or an ESRI ASCII grid.")
+            : parse(text));
 
+    /// <summary>Every line ends with \n alone, and accents are joined to their letters.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
         const char ByteOrderMark = '\uFEFF', DosEndOfFile = '\u001A';
-        return EncodingOf(bytes).GetString(bytes).TrimStart(ByteOrderMark).TrimEnd(DosEndOfFile).Replace("\r\n", "\n").Replace('\r', '\n');
+        string text = EncodingOf(bytes).GetString(bytes).TrimStart(ByteOrderMark).TrimEnd(DosEndOfFile);
+        return Accents.Compose(text.Replace("\r\n", "\n").Replace('\r', '\n'));
     }
 
     /// <summary>A piece of a file, short and printable enough for a message.</summary>

@@ -90,9 +90,9 @@ internal sealed unsafe class Kernel
         methods.Add(KernelEmitter.Emit([.. Port.Writing(ports, values.Replace(passed, slots)), Port.In(slots)], lanes));
         return (arguments, points) =>
         {
-            double* scratch = stackalloc double[slots.Length * lanes];
+            using Scratch scratch = Scratch.Open();
             Rows* current = stackalloc Rows[ports.Length + 1];
-            current[ports.Length] = new Rows(scratch, 0);
+            current[ports.Length] = scratch.Take((lanes + Lanes.Count - 1) / Lanes.Count, slots.Length).Fixed;
             for (int point = 0; point < points; point++)
             {
                 for (int port = 0; port < ports.Length; port++)

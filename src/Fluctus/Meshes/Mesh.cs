@@ -6,10 +6,8 @@ namespace Fluctus.Meshes;
 /// <summary>The cells on which a problem is solved. A mesh never changes: each method returns a new one.</summary>
 public sealed class Mesh
 {
-    /// <summary>Beyond this, a mesh's own arrays outgrow what one process can index.</summary>
-    internal const long MaxElements = 100_000_000;
-
-    private const int BytesPerElement = 500;
+    /// <summary>With its neighbours and its place in a batch, as measured; the nodes of its geometry come on top.</summary>
+    internal const int BytesPerElement = 900;
 
     private readonly Recipe recipe;
     private readonly Lazy<(Topology Topology, double Measure)> built;
@@ -38,6 +36,12 @@ public sealed class Mesh
 
     /// <summary>The names of the sides that need a boundary condition.</summary>
     public IReadOnlyCollection<string> Sides => Topology.Sides().Keys;
+
+    /// <summary>Before they are bent and connected.</summary>
+    internal IReadOnlyList<Cell> Cells => recipe.Description.Cells;
+
+    /// <summary>Of the geometry, once it is bent.</summary>
+    internal int Order => Math.Max(recipe.MapDegree, Cells.Max(cell => cell.Order));
 
     internal Topology Topology => built.Value.Topology;
 
@@ -118,12 +122,9 @@ public sealed class Mesh
 
     internal static void RefuseTooMany(double elements, string? key)
     {
-        double most = Math.Min(MaxElements, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / BytesPerElement);
-        if (elements > most)
-        {
-            string cause = $"The mesh would have {Wording.Number(elements)} elements; this machine has room for {Wording.Number(most)}.";
-            throw new InputException(cause, "Use fewer cells and a higher degree.") { Key = key };
-        }
+        const string Remedy = "Use fewer cells and a higher degree.";
+        Limits.Require(elements, Limits.Elements, "elements", Remedy, key);
+        Memory.Require(elements * BytesPerElement, $"A mesh of {Wording.Count(elements)} elements", Remedy, key);
     }
 
     private static InputException Refusal(string key, string cause, string remedy) => new(cause, remedy) { Key = $"mesh.{key}" };
@@ -133,7 +134,7 @@ public sealed class Mesh
         try
         {
             MeshDescription description = recipe.Description;
-            Cell[] cells = Reshaping.WithOrder(description.Cells, Math.Max(recipe.MapDegree, description.Cells.Max(cell => cell.Order)));
+            Cell[] cells = Reshaping.WithOrder(description.Cells, Order);
             var topology = new Topology(description, Reshaping.RightHanded(recipe.Map is { } map ? Reshaping.Bend(cells, map) : cells));
             foreach ((string first, string? second) in recipe.Joins)
             {

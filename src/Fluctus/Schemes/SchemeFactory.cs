@@ -1,5 +1,4 @@
 using Fluctus.Elements;
-using Fluctus.Meshes;
 using Fluctus.Parallel;
 using Fluctus.Schemes.Continuous;
 using Fluctus.Schemes.Discontinuous;
@@ -19,7 +18,7 @@ internal static class SchemeFactory
         else
             ContinuousSettings.Check(scheme, problem.Mesh.Topology);
         (int degree, bool isLobatto) = isDg ? DgSettings.Nodes(scheme, problem.Mesh.Topology) : (scheme.DegreeInForce, false);
-        RefuseTooLarge(problem, degree);
+        Footprint.Of(problem.Mesh).RequireRoom(scheme, problem.System.Variables.Count, world.Size);
         var space = new Space(problem.Mesh, degree, team, isLobatto, world);
         var model = new Model(problem, formula =>
             new Sampler(space, [], [formula], block => PointSet.OfDegree(block.Shape, 2 * degree + 3))
@@ -47,21 +46,5 @@ internal static class SchemeFactory
         if (key is not null)
             throw ContinuousSettings.Refusal(key, $"This '{key}' belongs to the continuous methods, and the method is 'dg'.",
                 "Remove it, or use method = \"galerkin\" or \"rd\".");
-    }
-
-    private static void RefuseTooLarge(Problem problem, int degree)
-    {
-        // Three states, two sets of traces and the geometry, for the leanest scheme.
-        Cell sample = problem.Mesh.Topology.Cells[0];
-        double values = (double)problem.Mesh.ElementCount * sample.Shape.Lattice(degree).Length * problem.System.Variables.Count;
-        double room = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (values * 6 * sizeof(double) > room || values * 4 > int.MaxValue)
-        {
-            throw new InputException(
-                $"The case has {Wording.Number(values)} unknowns and needs over {values * 6 * sizeof(double) / 1e9:0} GB; "
-                + $"this machine has {room / 1e9:0} GB, and one process holds at most 5e8 unknowns.",
-                "Use fewer elements or a lower degree.")
-            { Key = "mesh" };
-        }
     }
 }

@@ -22,25 +22,13 @@ internal static class Algebra
     /// Solves by elimination without pivoting, which suits positive definite matrices.
     /// With a <paramref name="cutoff"/>, a direction whose pivot has shrunk by that factor is left out, as a pseudo-inverse does.
     /// </summary>
-    public static Tensor Solve(Tensor matrix, IReadOnlyList<Expr> right, double cutoff = 0)
-    {
-        int n = right.Count;
-
-        // Taking the emptiest rows first keeps zeros from filling in.
-        int[] order = [.. Enumerable.Range(0, n).OrderBy(i => matrix.Row(i).Count(entry => !entry.IsZero))];
-        Tensor reordered = Tensor.Matrix(n, n, (i, j) => matrix[order[i], order[j]]);
-        (Expr[][] rows, Expr[] inversePivots) = Eliminate(reordered, Tensor.Vector(n, i => right[order[i]]), cutoff);
-        var solution = new Expr[n];
-        for (int i = n - 1; i >= 0; i--)
-            solution[i] = (rows[i][n] - Sum(n - 1 - i, j => rows[i][i + 1 + j] * solution[i + 1 + j])) * inversePivots[i];
-        return Tensor.Vector(n, i => solution[Array.IndexOf(order, i)]);
-    }
+    public static Tensor Solve(Tensor matrix, IReadOnlyList<Expr> right, double cutoff = 0) => SolveEach(matrix, [right], cutoff)[0];
 
     /// <summary>The inverse of a symmetric positive definite matrix.</summary>
     public static Tensor Inverse(Tensor matrix, double cutoff = 0)
     {
         int n = matrix.RowCount;
-        Tensor[] columns = [.. Enumerable.Range(0, n).Select(j => Solve(matrix, Identity(n).Row(j), cutoff))];
+        Tensor[] columns = SolveEach(matrix, [.. Enumerable.Range(0, n).Select(Identity(n).Row)], cutoff);
         return Tensor.Matrix(n, n, (i, j) => columns[Math.Min(i, j)][Math.Max(i, j)]);
     }
 
@@ -62,21 +50,39 @@ internal static class Algebra
 
     /// <summary>A symmetric matrix is positive definite if and only if all of these are positive.</summary>
     public static Expr[] Pivots(Tensor matrix) =>
-        [.. Eliminate(matrix, Tensor.Vector(matrix.RowCount, _ => 0), 0).Rows.Select((row, i) => row[i])];
+        [.. Eliminate([.. Enumerable.Range(0, matrix.RowCount).Select(i => matrix.Row(i).ToArray())], 0).Rows.Select((row, i) => row[i])];
 
-    private static (Expr[][] Rows, Expr[] InversePivots) Eliminate(Tensor matrix, Tensor right, double cutoff)
+    private static Tensor[] SolveEach(Tensor matrix, IReadOnlyList<Expr>[] rights, double cutoff)
     {
-        int n = right.Count;
-        Expr[][] rows = [.. Enumerable.Range(0, n).Select(i => (Expr[])[.. matrix.Row(i), right[i]])];
-        var inversePivots = new Expr[n];
-        for (int k = 0; k < n; k++)
+        int n = matrix.RowCount;
+
+        // Taking the emptiest rows first keeps zeros from filling in.
+        int[] order = [.. Enumerable.Range(0, n).OrderBy(i => matrix.Row(i).Count(entry => !entry.IsZero))];
+        (Expr[][] rows, Expr[] inversePivots) =
+            Eliminate([.. order.Select(i => (Expr[])[.. order.Select(j => matrix[i, j]), .. rights.Select(right => right[i])])], cutoff);
+        return [.. rights.Select((_, side) =>
         {
-            inversePivots[k] = cutoff == 0 ? 1 / rows[k][k] : If(Abs(rows[k][k]) > cutoff * Abs(matrix[k, k]), 1 / rows[k][k], 0);
-            for (int i = k + 1; i < n; i++)
+            var solution = new Expr[n];
+            for (int i = n - 1; i >= 0; i--)
+                solution[i] = (rows[i][n + side] - Sum(n - 1 - i, j => rows[i][i + 1 + j] * solution[i + 1 + j])) * inversePivots[i];
+            return Tensor.Vector(n, i => solution[Array.IndexOf(order, i)]);
+        })];
+    }
+
+    /// <summary>Makes a square matrix triangular in place. Right-hand sides may follow in its rows.</summary>
+    private static (Expr[][] Rows, Expr[] InversePivots) Eliminate(Expr[][] rows, double cutoff)
+    {
+        Expr[] diagonal = [.. rows.Select((row, i) => row[i])];
+        var inversePivots = new Expr[rows.Length];
+        for (int k = 0, updates = 0; k < rows.Length; k++)
+        {
+            inversePivots[k] = cutoff == 0 ? 1 / rows[k][k] : If(Abs(rows[k][k]) > cutoff * Abs(diagonal[k]), 1 / rows[k][k], 0);
+            foreach (Expr[] row in rows[(k + 1)..].Where(row => !row[k].IsZero))
             {
-                Expr factor = rows[i][k] * inversePivots[k];
-                for (int j = k + 1; j <= n; j++)
-                    rows[i][j] -= factor * rows[k][j];
+                Expr factor = row[k] * inversePivots[k];
+                for (int j = k + 1; j < row.Length; j++)
+                    row[j] -= factor * rows[k][j];
+                Graph.RequireDerivable(updates += factor.IsConstant ? 0 : row.Length - k);
             }
         }
 

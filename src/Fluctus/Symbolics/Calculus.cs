@@ -29,7 +29,15 @@ internal static class Calculus
     /// <summary>The matrix with a row for each root and a column for each symbol.</summary>
     public static Tensor Jacobian(IReadOnlyList<Expr> roots, IReadOnlyList<Expr> symbols)
     {
-        Expr[][] columns = [.. symbols.Select(symbol => Derivatives(roots, symbol))];
+        var columns = new Expr[symbols.Count][];
+        var made = new HashSet<Expr>();
+        for (int j = 0; j < columns.Length; j++)
+        {
+            columns[j] = Derivatives(roots, symbols[j]);
+            made.UnionWith(Graph.Walk(columns[j], made.Contains));
+            Graph.RequireDerivable(made.Count);
+        }
+
         return Tensor.Matrix(roots.Count, symbols.Count, (i, j) => columns[j][i]);
     }
 

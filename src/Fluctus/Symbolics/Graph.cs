@@ -26,6 +26,8 @@ internal static class Graph
                 path.Push((top.Node, top.Next + 1));
                 Enter(top.Node[top.Next]);
             }
+
+            RequireDerivable(order.Count);
         }
 
         return order;
@@ -36,6 +38,19 @@ internal static class Graph
                 path.Push((node, isLeaf?.Invoke(node) == true ? node.Arguments.Length : 0));
         }
     }
+
+    /// <summary>Refuses a user's formula from which too much would have to be derived.</summary>
+    public static Tensor RequireModest(Tensor formula)
+    {
+        Limits.Require(Walk(formula).Count, Limits.FormulaOperations, "operations in the formula, with its definitions and derivatives",
+            "Simplify it; a long fit to data is better given as a table.");
+        return formula;
+    }
+
+    /// <summary>Each derivation walks what the last one made, so none can grow far beyond the limit.</summary>
+    public static void RequireDerivable(double operations) =>
+        Limits.Require(operations, Limits.DerivedOperations, "operations in what is derived from the formulas",
+            "Simplify the longest formulas and take fewer derivatives. In a large typed system, give 'wave_speed'.");
 
     /// <summary>The nodes that are, or contain, a node that <paramref name="isSeed"/> picks.</summary>
     public static HashSet<Expr> Dependents(IEnumerable<Expr> roots, Func<Expr, bool> isSeed)

@@ -13,13 +13,15 @@ internal enum TokenKind
 
 internal readonly record struct Token(TokenKind Kind, string Text, int Position)
 {
-    public double Value => double.Parse(Text.Replace('d', 'e').Replace('D', 'e').Replace('−', '-'), CultureInfo.InvariantCulture);
+    public double Value => double.Parse(Text.Replace('d', 'e').Replace('D', 'e').Replace('−', '-').Replace('–', '-'),
+        CultureInfo.InvariantCulture);
 }
 
-/// <summary>Splits a formula into tokens, and gives pasted typographic signs their plain spelling.</summary>
+/// <summary>Splits a formula into tokens, and gives pasted typographic signs their plain spelling. Unseen characters are spaces.</summary>
 internal static partial class Lexer
 {
-    private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+    private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺";
+    private const string InvisibleTimes = "\u2062";
 
     public static bool IsName(string text) => Tokens(text) is [{ Kind: TokenKind.Name } only, _] && only.Text == text;
 
@@ -30,7 +32,7 @@ internal static partial class Lexer
         {
             if (match.Groups["power"].Success)
             {
-                string digits = string.Concat(match.Value.Select(c => c == '⁻' ? '-' : (char)('0' + Superscripts.IndexOf(c))));
+                string digits = string.Concat(match.Value.Select(c => "0123456789-+"[Superscripts.IndexOf(c)]));
                 tokens.AddRange([new(TokenKind.Sign, "^", match.Index), new(TokenKind.Number, digits, match.Index)]);
                 continue;
             }
@@ -48,20 +50,20 @@ internal static partial class Lexer
     private static string Plain(string sign) => sign switch
     {
         "**" => "^",
-        "−" or "–" => "-",
-        "×" or "·" or "⋅" or "∗" => "*",
-        "÷" => "/",
-        "≤" => "<=",
-        "≥" => ">=",
+        "−" or "–" or "—" or "‐" or "‑" or "‒" => "-",
+        "×" or "·" or "⋅" or "∙" or "•" or "∗" or InvisibleTimes => "*",
+        "÷" or "∕" or "⁄" => "/",
+        "≤" or "⩽" => "<=",
+        "≥" or "⩾" => ">=",
         "≠" => "!=",
         _ => sign,
     };
 
     [GeneratedRegex("""
-        (?<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+−]?[0-9]+)?)
+        (?<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+−–]?[0-9]+)?)
         |(?<name>[\p{L}_][\p{L}\p{Mn}0-9₀-₉_]*)
-        |(?<power>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
-        |\*\*|[<>=!]=|\S
+        |(?<power>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
+        |\*\*|[<>=!]=|\u2062|[\uD800-\uDBFF][\uDC00-\uDFFF]|[^\s\p{Cf}]
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex Pattern();
 }

@@ -15,8 +15,7 @@ internal interface IScope
 /// <summary>Reads the formula language by recursive descent, one method for each level of precedence.</summary>
 internal sealed class Parser
 {
-    public const int MaxDepth = 200;
-    public const int MaxLength = 200_000;
+    private const string Split = "Split it into parts under [define].";
 
     private readonly string text;
     private readonly IScope scope;
@@ -27,8 +26,7 @@ internal sealed class Parser
 
     private Parser(string text, IScope scope)
     {
-        if (text.Length > MaxLength)
-            throw new InputException($"A formula has more than {MaxLength} characters.", "Split it into parts under [define].");
+        Limits.Require(text.Length, Limits.FormulaLength, "characters in a formula", Split);
         (this.text, this.scope, tokens) = (text, scope, Lexer.Tokens(text));
     }
 
@@ -51,7 +49,8 @@ internal sealed class Parser
         return parser.Finish(left - parser.Disjunction());
     }
 
-    private Tensor Finish(Tensor value) => Current.Kind == TokenKind.End ? value : throw Unexpected("the end of the formula");
+    private Tensor Finish(Tensor value) =>
+        Current.Kind == TokenKind.End ? Graph.RequireModest(value) : throw Unexpected("the end of the formula");
 
     private Tensor Disjunction()
     {
@@ -139,26 +138,16 @@ internal sealed class Parser
         unknowns.FirstOrDefault(unknown => unknown.Name == name.Text).Symbol
         ?? scope.Find(name.Text)
         ?? Vocabulary.Name(name.Text, scope.Dimension)
+        ?? Namesake(name.Text)
         ?? throw (Vocabulary.Functions.ContainsKey(name.Text)
-            ? Error(name, $"The function '{name.Text}' has no argument", $"Write {name.Text}(...).")
-            : Error(name, $"The name '{name.Text}' is unknown", Spelling(name) ?? Suggestion(name)));
+            ? Error(name, $"The function '{name.Text}' has no argument", $"Write {name.Text}(...), and a power of it as {name.Text}(...)^2.")
+            : Error(name, $"The name '{name.Text}' is unknown", Spelling.Remedy(name.Text, scope) ?? Suggestion(name)));
+
+    /// <summary><c>ρ</c> and <c>rho</c> are one name, unless the case has both.</summary>
+    private Tensor? Namesake(string name) =>
+        scope.Names.FirstOrDefault(known => Spelling.Latin(known) == Spelling.Latin(name)) is { } namesake ? scope.Find(namesake) : null;
 
     private string Suggestion(Token name) => Wording.Suggest(name.Text, [.. scope.Names, .. Vocabulary.Names], "names");
-
-    /// <summary>How to write what other languages spell like this.</summary>
-    private string? Spelling(Token token) => token.Text switch
-    {
-        "e" => "For a power of e, write exp(...).",
-        "ln" => "Write log(...), which is the natural logarithm.",
-        "log10" => "Write log(...)/log(10).",
-        "pow" => "Write a^b.",
-        "&" or "|" or "!" => "Write 'and', 'or' and 'not'.",
-        "?" => "Write if(condition, a, b).",
-        "[" or "{" => "Use round brackets.",
-        "=" => "An equation has one '=', and any other formula none; to compare, write '=='.",
-        [.. var stem, '_', var axis] when "xyzt".Contains(axis) && scope.Names.Contains(stem) => $"Write a derivative as d{axis}({stem}).",
-        _ => null,
-    };
 
     private Tensor Call(Token name)
     {
@@ -168,7 +157,7 @@ internal sealed class Parser
             return Root();
         if (!Vocabulary.Functions.TryGetValue(name.Text, out Vocabulary.Entry? function))
         {
-            string remedy = Spelling(name) ?? Wording.Suggest(name.Text, [.. Vocabulary.Functions.Keys, "root"], "functions");
+            string remedy = Spelling.Remedy(name.Text, scope) ?? Wording.Suggest(name.Text, [.. Vocabulary.Functions.Keys, "root"], "functions");
             throw Error(name, $"The function '{name.Text}' is unknown", remedy);
         }
 
@@ -206,8 +195,8 @@ internal sealed class Parser
 
     private Tensor Nested(Func<Tensor> part)
     {
-        if (++depth > MaxDepth || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
-            throw Error(Current, $"The formula is nested more than {MaxDepth} deep", "Split it into parts under [define].");
+        if (++depth > Limits.FormulaDepth || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+            throw Error(Current, $"The formula is nested more than {Limits.FormulaDepth} deep", Split);
         Tensor value = part();
         depth--;
         return value;
@@ -231,7 +220,7 @@ internal sealed class Parser
         string cause = Current.Kind == TokenKind.End ? "The formula ends" : $"'{Current.Text}' stands";
         string remedy = Current.Kind is TokenKind.Name or TokenKind.Number || Current.Text == "("
             ? "To multiply, write '*' before it."
-            : Spelling(Current) ?? "Check the brackets and operators; numbers take a decimal point.";
+            : Spelling.Remedy(Current.Text, scope) ?? "Check the brackets and operators; numbers take a decimal point.";
         return Error(Current, $"{cause} where {expected} should be", remedy);
     }
 

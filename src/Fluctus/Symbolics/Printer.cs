@@ -26,13 +26,17 @@ internal static class Printer
     public static string Print(Expr root, IReadOnlyDictionary<Expr, string>? names = null)
     {
         var texts = new Dictionary<Expr, (string Text, Binding Binding)>();
+        var beginnings = new Dictionary<string, string>();
         foreach (Expr node in Graph.Walk([root], node => NameOf(node) is not null))
         {
             (string text, Binding binding) = NameOf(node) is { } name ? (name, Binding.Atom) : Compose(node);
-            texts[node] = (text.Length > LongestText ? text[..LongestText] + " ..." : text, binding);
+            texts[node] = (text.Length > LongestText ? Shared(text[..LongestText] + " ...") : text, binding);
         }
 
         return texts[root].Text;
+
+        // All the partial sums of a long sum begin alike.
+        string Shared(string text) => beginnings.TryAdd(text, text) ? text : beginnings[text];
 
         string? NameOf(Expr node) => node.Name ?? (node.IsConstant ? null : names?.GetValueOrDefault(node));
 

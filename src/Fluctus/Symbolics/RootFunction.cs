@@ -8,10 +8,15 @@ internal sealed class RootFunction : Function
     private readonly Expr equation;
     private readonly Interpreter valueAndSlope;
 
+    /// <summary>Each level of roots within roots multiplies the cost.</summary>
+    private readonly int depth;
+
     private RootFunction(Expr[] symbols, Expr equation)
         : base("root", symbols.Length)
     {
         (this.symbols, this.equation) = (symbols, equation);
+        depth = 1 + Graph.Walk([equation]).Max(node => (node.Function as RootFunction)?.depth ?? 0);
+        Limits.Require(depth, Limits.NestedRoots, "calls of 'root' inside each other", "Eliminate an unknown.");
         valueAndSlope = new Interpreter(symbols, [equation, equation.Derivative(symbols[0])]);
     }
 

@@ -8,7 +8,12 @@ public sealed class Tensor : IReadOnlyList<Expr>
     private readonly int[] extents;
     private readonly Expr[] entries;
 
-    private Tensor(int[] extents, IEnumerable<Expr> entries) => (this.extents, this.entries) = (extents, [.. entries]);
+    private Tensor(int[] extents, IEnumerable<Expr> entries)
+    {
+        Limits.Require(extents.Aggregate(1.0, (count, extent) => count * extent), Limits.TensorEntries, "entries in a vector or matrix",
+            "Use fewer outer products and gradients of each other.");
+        (this.extents, this.entries) = (extents, [.. entries]);
+    }
 
     /// <summary>The number of entries.</summary>
     public int Count => entries.Length;
@@ -89,17 +94,18 @@ public sealed class Tensor : IReadOnlyList<Expr>
         new([.. extents, extent], entries.SelectMany(old => Enumerable.Range(0, extent).Select(k => entry(old, k))));
 
     /// <summary>Sums over the last index, which is a direction in space.</summary>
-    internal Tensor ContractLast(Func<Expr, int, Expr> term) => Rank == 0 || extents[^1] > 3
+    internal Tensor ContractLast(Func<Expr, int, Expr> term) => Rank == 0 || extents[^1] is 0 or > 3
         ? throw Mismatch($"a vector or matrix of at most 3 directions is needed here, but this is {Kind}")
         : new(extents[..^1], entries.Chunk(extents[^1]).Select(row => Maths.Sum(row.Select(term))));
 
     internal Tensor Dot(Tensor other)
     {
-        if (Rank == 0 || other.Rank == 0 || extents[^1] != other.extents[0])
+        if (Rank == 0 || other.Rank == 0 || extents[^1] != other.extents[0] || other.RowCount == 0)
             throw Mismatch($"there is no dot product of {Kind} and {other.Kind}");
-        int columns = other.Count / Math.Max(1, other.RowCount);
+        int columns = other.Count / other.RowCount;
+        Graph.RequireDerivable((double)entries.Count(entry => !entry.IsZero) * other.Count(entry => !entry.IsZero) / other.RowCount);
         IEnumerable<Expr> products = entries.Chunk(extents[^1]).SelectMany(row =>
-            Enumerable.Range(0, columns).Select(j => Maths.Sum(row.Length, k => row[k] * other[k * columns + j])));
+            Enumerable.Range(0, columns).Select(j => Maths.Sum(row.Length, k => row[k].IsZero ? row[k] : row[k] * other[k * columns + j])));
         return new([.. extents[..^1], .. other.extents[1..]], products);
     }
 

@@ -48,7 +48,12 @@ public class BadInputTests
     [Theory]
     [InlineData("end = 0.01", "ned = 1 #!", "'time.ned' is unknown", "Did you mean 'end'")]
     [InlineData("end = 0.01", "end = -1 #!", "is -1", "positive")]
-    [InlineData("end = 0.01", "end\u00a0= 1 #!", "not valid TOML", "no-break")]
+    [InlineData("end = 0.01", "end = 0,01 #!", "not valid TOML", "decimal point")]
+    [InlineData("end = 0.01", "end = 1\nEnd = 2 #!", "'time.end' is given twice", "Keep one")]
+    [InlineData("# more", "[boundary.left wall] #!", "not valid TOML", "name that has spaces")]
+    [InlineData("# more", "[fields]\nc = { file = \"data\\new.csv\" } #!", "no file", "Write '/'")]
+    [InlineData("# more", "[define]\na = 'u_in'\n[source]\nu = 'a' #!", "only on a boundary", "may depend on")]
+    [InlineData("cells = [4]", "cells = [4; 4] #!", "not valid TOML", "commas")]
     [InlineData("[time]\nend = 0.01", "[time] #!\nend = 1e30", "would take", "max_steps")]
     [InlineData(Initial, "u = 1 + x #!", "not valid TOML", "quotes")]
     [InlineData(Initial, "u = 'sin(Pi*x)' #!", "'Pi' is unknown", "Did you mean 'pi'")]
@@ -86,7 +91,7 @@ public class BadInputTests
         AssertRefused(Typed, sound, faulty, cause, remedy);
 
     [Theory]
-    [InlineData("system = \"euler\"", "system = 'Euler' #!", "no system 'Euler'", "Did you mean 'euler'")]
+    [InlineData("system = \"euler\"", "system = 'Eulre' #!", "no system 'Eulre'", "Did you mean 'euler'")]
     [InlineData("system = \"euler\"", "system = 'euler'\ngama = 1.3 #!", "is unknown", "Did you mean 'gamma'")]
     [InlineData("system = \"euler\"", "system = 'euler'\ngamma = 1 #!", "'gamma' is 1", "above 1")]
     [InlineData("# more", "[fields]\ngamma = 1 #!", "'gamma' is 1", "above 1")]

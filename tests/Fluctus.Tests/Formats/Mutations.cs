@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 
 namespace Fluctus.Tests.Formats;
@@ -8,15 +9,19 @@ internal static class Mutations
     private static readonly byte[][] Splices =
     [
         [], [0, 0, 0, 0], [255, 255, 255, 255], [255, 255, 255, 127],
-        .. "0|1|9|-1|2147483647|9223372036854775807|1e308|1e-320|nan| |\n|,|;|\t|\"|#|$".Split('|').Select(Encoding.ASCII.GetBytes),
+        .. "0|1|9|-1|2147483647|9223372036854775807|1e308|1e-320|nan| |\n|,|;|\t|\"|#|$|[|]|{|=|'|.|“|e\u0301".Split('|').Select(Encoding.UTF8.GetBytes),
     ];
+
+    /// <summary><c>FLUCTUS_MUTATIONS</c> multiplies the number of trials, for a longer search.</summary>
+    public static int Trials(int usual) =>
+        usual * int.Parse(Environment.GetEnvironmentVariable("FLUCTUS_MUTATIONS") ?? "1", CultureInfo.InvariantCulture);
 
     public static void AssertOnlyInputErrors(byte[] original, Action<byte[]> parse)
     {
         parse(original);
         var random = new Random(1);
         int refused = 0;
-        for (int trial = 0; trial < 500; trial++)
+        for (int trial = 0; trial < Trials(500); trial++)
         {
             byte[] bytes = original;
             for (int left = random.Next(1, 4); left > 0; left--)
@@ -24,12 +29,12 @@ internal static class Mutations
 
             long before = GC.GetAllocatedBytesForCurrentThread();
             Exception? error = Record.Exception(() => parse(bytes));
-            Assert.True(error is null or InputException, $"Trial {trial}: {error}");
+            Assert.True(error is null or InputException, $"Trial {trial}: {error}\n{Encoding.Latin1.GetString(bytes)}");
             Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200_000_000);
             refused += error is null ? 0 : 1;
         }
 
-        Assert.InRange(refused, 50, 499);
+        Assert.InRange(refused, Trials(50), Trials(499));
     }
 
     private static byte[] Mutate(byte[] bytes, Random random)

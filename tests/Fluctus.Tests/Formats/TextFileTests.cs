@@ -25,8 +25,8 @@ public sealed class TextFileTests : IDisposable
         Encoding encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
         byte[] bytes = [.. marked ? encoding.Preamble : [], .. encoding.GetBytes("Höhe in €\r\n1\r2\n")];
 
-        Assert.Equal("Höhe in €\n1\n2\n", TextFile.Read(Save(bytes)));
-        Assert.Equal("Höhe in €\n1\n2\n", TextFile.Read(Save(Gzip(bytes))));
+        Assert.Equal("Höhe in €\n1\n2\n", Read(Save(bytes)));
+        Assert.Equal("Höhe in €\n1\n2\n", Read(Save(Gzip(bytes))));
     }
 
     [Fact]
@@ -35,7 +35,7 @@ public sealed class TextFileTests : IDisposable
         byte[] archive = Gzip("0 1\n2 3\n4 5\n"u8.ToArray());
 
         for (int length = 2; length < archive.Length; length++)
-            Assert.Contains("truncated", Assert.Throws<InputException>(() => TextFile.Read(Save(archive[..length]))).Cause);
+            Assert.Contains("truncated", Assert.Throws<InputException>(() => Read(Save(archive[..length]))).Cause);
     }
 
     [Fact]
@@ -55,11 +55,13 @@ public sealed class TextFileTests : IDisposable
     {
         Save([73, 73, 42, 0, 0, 8, 1, 2]);
 
-        var error = Assert.Throws<InputException>(() => TextFile.Read(folder.PathOf(name)));
+        var error = Assert.Throws<InputException>(() => Read(folder.PathOf(name)));
 
         Assert.Equal(folder.PathOf(name), error.File);
         Assert.Contains(cause, error.Cause);
     }
+
+    private static string Read(string path) => TextFile.Read(path, text => text);
 
     private static byte[] Gzip(byte[] bytes)
     {

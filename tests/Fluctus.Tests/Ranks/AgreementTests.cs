@@ -56,8 +56,7 @@ public class AgreementTests
 
         double[] Moments(Communicator world)
         {
-            CaseFile file = CaseFile.Read(path, Cases[name]);
-            file.World = world;
+            CaseFile file = CaseFile.Read(path, Cases[name], world);
             using Simulation simulation = file.Start(threads: 1);
             if (file.Tolerance is { } tolerance)
                 simulation.SolveSteady(tolerance);

@@ -1,6 +1,7 @@
 using CsCheck;
 using Fluctus.Cases;
 using Fluctus.Symbolics;
+using Fluctus.Tests.Formats;
 using Fluctus.Tests.Support;
 using static Fluctus.Tests.Symbolics.RandomFormula;
 
@@ -21,6 +22,9 @@ public class ParserTests
     [InlineData("mod(-x, y)", 1)]
     [InlineData("1.5D1 + .5 + 2.", 17.5)]
     [InlineData("2×x² − y⁻¹", 17.5)]
+    [InlineData("x\u00a0·\u202fy⁺³\u200b ‑ 4∕y", 22)]
+    [InlineData("1.5e–1\u2062y¹⁰", 153.6)]
+    [InlineData("cos(π)", -1)]
     [InlineData("z + nz", 0)]
     [InlineData("root(x, x^2 - 8*y, -1)", -4)]
     public void ReadsAsOnPaper(string text, double expected) => Assert.Equal(expected, Evaluate(Parse(text), [3, 2]), 1e-12);
@@ -45,7 +49,7 @@ public class ParserTests
             "", "(", ")", ",", "-", "^", "=", "<", "1e999", "1e", ".", " ", "n", "I", "\0", "⁻", "²", "\ud800", "root(", "div(", "not ",
             "grad(x)", "outer(n, n)", "dot(I, ", "curl(", "cross(n, ");
         int refused = 0;
-        Gen.Select(Samples, Gen.Int[0, 1000], Gen.Int[0, 4], splices).ForAll(1000, sample =>
+        Gen.Select(Samples, Gen.Int[0, 1000], Gen.Int[0, 4], splices).ForAll(Mutations.Trials(1000), sample =>
         {
             (RandomFormula formula, int place, int length, string splice) = sample;
             int start = place % formula.Text.Length;
@@ -54,7 +58,7 @@ public class ParserTests
             Assert.True(error is null or InputException, $"{text}: {error}");
             refused += error is null ? 0 : 1;
         });
-        Assert.InRange(refused, 500, 999);
+        Assert.InRange(refused, Mutations.Trials(500), Mutations.Trials(999));
     }
 
     [Theory]
@@ -65,6 +69,13 @@ public class ParserTests
     [InlineData("x < 1 && y < 1", "'&'", "'and'")]
     [InlineData("atan2(x)", "takes 2", "atan2(a, b)")]
     [InlineData("root(w, x, 0)", "does not depend on 'w'", "root(u,")]
+    [InlineData("xⁿ", "'xⁿ' is unknown", "a^(b)")]
+    [InlineData("x⁽²⁾", "'⁽' stands", "a^(b)")]
+    [InlineData("sin²(x)", "'sin' has no argument", "sin(...)^2")]
+    [InlineData("√x", "'√' stands", "sqrt(")]
+    [InlineData("“x”", "'“' stands", "no quotes")]
+    [InlineData("2*𝑥", "'𝑥' stands", "U+1D465")]
+    [InlineData("0,5*x", "',' stands", "decimal point")]
     [InlineData("n*n", "cannot multiply", "dot(a, b)")]
     public void ARefusalGivesCauseAndRemedy(string text, string cause, string remedy)
     {

@@ -32,7 +32,7 @@ public static class BuiltInSystems
         return system;
     }
 
-    internal static Entry Find(string name) => Array.Find(Catalogue, entry => entry.Name == name)
+    internal static Entry Find(string name) => Array.Find(Catalogue, entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw Refusal($"There is no system '{name}'.", Wording.Suggest(name, Catalogue.Select(entry => entry.Name), "systems"));
 
     /// <summary>The components of a vector that has a name for each direction.</summary>

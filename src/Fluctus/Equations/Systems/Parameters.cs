@@ -20,6 +20,9 @@ internal sealed class Parameters(Func<string, object?> given)
     /// <summary>Leaves each parameter a symbol, to show the equations.</summary>
     public bool IsSymbolic { get; init; }
 
+    /// <summary>If set, each number but 0 is left a symbol, to show a case's equations, and this receives its value.</summary>
+    public Dictionary<string, Expr>? Named { get; init; }
+
     public bool Has(string name) => given(name) is not null;
 
     /// <summary>A constant for which <paramref name="isValid"/> holds, as <paramref name="range"/> says in words.</summary>
@@ -28,7 +31,7 @@ internal sealed class Parameters(Func<string, object?> given)
         Expr value = Read(name, fallback, range).Scalar;
         if (!IsSymbolic && !(value.IsConstant && double.IsFinite(value.Value) && isValid(value.Value)))
             throw Invalid(name, $"'{name}' is {value}.", $"Make it {range}.");
-        return value;
+        return ByName(name, value);
     }
 
     public Expr Positive(string name, double? fallback = null) => Number(name, fallback, value => value > 0, "a positive number");
@@ -47,8 +50,8 @@ internal sealed class Parameters(Func<string, object?> given)
 
     public int Count(string name, int most)
     {
-        Expr count = Number(name, null, n => double.IsInteger(n) && n >= 0 && n <= most, $"a whole number from 0 to {most}");
-        return IsSymbolic ? 1 : (int)count.Value;
+        Number(name, null, n => double.IsInteger(n) && n >= 0 && n <= most, $"a whole number from 0 to {most}");
+        return IsSymbolic ? 1 : (int)Values[name].Scalar.Value;
     }
 
     public Expr Field(string name, double? fallback = null)
@@ -58,7 +61,7 @@ internal sealed class Parameters(Func<string, object?> given)
             throw Invalid(name, $"The field '{name}' depends on more than position.", "Write it as a formula of x, y and z.");
         bool isNamed = formula.Op == Op.Field && formula.Name == name;
         Values[name] = Fields[name] = isNamed ? formula : Expr.Field(name, IsSymbolic ? Maths.X : formula);
-        return Fields[name];
+        return ByName(name, Fields[name]);
     }
 
     public Tensor Vector(string name, int count)
@@ -73,7 +76,7 @@ internal sealed class Parameters(Func<string, object?> given)
     public string Choice(string name, params string[] choices)
     {
         descriptions[name] = $"one of {Wording.List(choices)}; default {choices[0]}";
-        string word = given(name)?.ToString() ?? choices[0];
+        string word = given(name)?.ToString()?.ToLowerInvariant() ?? choices[0];
         return choices.Contains(word) ? word : throw Invalid(name, $"'{word}' is not a {name}.", Wording.Suggest(word, choices, "choices"));
     }
 
@@ -81,6 +84,14 @@ internal sealed class Parameters(Func<string, object?> given)
     public void Mention(string[] names, string description) => Array.ForEach(names, name => descriptions.TryAdd(name, description));
 
     private static InputException Invalid(string name, string cause, string remedy) => new(cause, remedy) { Key = $"equations.{name}" };
+
+    private Expr ByName(string name, Expr value)
+    {
+        if (Named is null || !value.IsConstant || value.IsZero)
+            return value;
+        Named[name] = value;
+        return Expr.Symbol(name);
+    }
 
     private Tensor Read(string name, double? fallback, string kind)
     {

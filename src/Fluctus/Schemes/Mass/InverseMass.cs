@@ -47,6 +47,11 @@ internal sealed class InverseMass
         projectWeight = [.. space.Blocks.Select(block =>
             new BatchOperator(block.Basis.Test(rules[block.Index].Points), parts) { RunsOnce = true })];
         exact = new ExactInverse(space, rules, pattern);
+        if (kind == MassInverse.Exact)
+        {
+            double entries = space.Batches.Where(batch => !batch.IsAffine).Sum(batch => Math.Pow(batch.Block.Nodes, 2));
+            Memory.Require(entries * Lanes.Bytes, "A dense inverse for each curved element", "Use mass = \"conservative\".", "scheme.mass");
+        }
 
         Expr[] m = Graph.Symbols("moment", parts);
         var inverse = new WeightPattern(Algebra.Inverse(pattern.With(m)));

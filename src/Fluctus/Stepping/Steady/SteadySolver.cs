@@ -41,7 +41,7 @@ internal sealed class SteadySolver
         (marching, best) = (new Marching(iterate), new double[iterate.Count]);
         newton = new(() => new NewtonKrylov(problem, iterate, scheme.Model.Law.Count));
         MatrixBytes = scheme.Space.World.Max(NewtonKrylov.Bytes(problem));
-        IsImplicit = !scheme.Space.World.Any(MatrixBytes > (room ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 3));
+        IsImplicit = !scheme.Space.World.Any(MatrixBytes > (room ?? Memory.Room / 3));
         double cellsAcross = Math.Pow(scheme.Space.Mesh.ElementCount, 1.0 / scheme.Space.Dimension);
         StepsAcross = (int)(5 * (scheme.Space.Degree + 1) * Math.Max(cellsAcross, 10));
         marchesLeft = IsImplicit ? 0 : MarchesPerRound;
