@@ -30,8 +30,8 @@ internal sealed class Combination
         string shape = Pick([.. shapes.Where(name => Domains.Dimension(name) < 3 || !system.Contains("water"))]);
         dimension = Domains.Dimension(shape);
         AddSystem(system);
-        AddMesh(shape, isCurved: Chance(method == "fv" ? 0.1 : 0.5), hasWalls: system is not ("advection" or "burgers" or "mhd"));
         AddScheme(method, system, isTensor: shape is "line" or "quad" or "hexahedron");
+        AddMesh(shape, isCurved: Chance(method == "fv" ? 0.1 : 0.5), hasWalls: system is not ("advection" or "burgers" or "mhd"));
         settings.AddRange("time.end=0.3", "time.max_steps=20");
         Sometimes(0.25, "time.relaxation", "true");
         Sometimes(0.5, "time.integrator", "euler", "ssprk3", "ssprk3", "rk4", "rk4", "lsrk4", "lsrk4", "ssprk104", "ssprk104");
@@ -81,7 +81,7 @@ internal sealed class Combination
         if (system == "typed")
             settings.Add($"fields={{ b = '{Hill}', phi = '1 - {Hill}' }}");
         if (system == "mhd")
-            settings.Add("initial={ Bx = 0.5, By = '0.3 + 0.04*sin(2*pi*x)', Bz = 0.2 }");
+            settings.Add("exact={ Bx = 0.5, By = '0.3 + 0.04*sin(2*pi*x)', Bz = 0.2 }");
         if (system == "baer-nunziato")
             AddWave("alpha1", 0.5);
         Array.ForEach(chosen.Ones, quantity => AddWave(quantity, 1));
@@ -92,7 +92,7 @@ internal sealed class Combination
     {
         Means[name] = mean;
         string wave = $"sin(2*pi*x + {Means.Count})*cos(2*pi*{"0yz"[dimension - 1]} + {2 * Means.Count})";
-        settings.Add(Invariant($"initial.{name}={mean} + {Height}*{wave}"));
+        settings.Add(Invariant($"exact.{name}={mean} + {Height}*{wave}"));
     }
 
     private void AddMesh(string shape, bool isCurved, bool hasWalls)
@@ -104,8 +104,11 @@ internal sealed class Combination
             : $"mesh={{ file = '{Case.PathOf($"{shape}.msh")}', refine = {3 - dimension} }}");
         if (isCurved)
             settings.Add($"mesh.map={Each(k => $"'{"xyz"[k]} + 0.02*sin(2*pi*{"xyz"[(k + 1) % dimension]} + {k + 1})'")}");
-        settings.Add(isBox && Chance(0.5) ? $"mesh.periodic={Each(k => $"'{"xyz"[k]}'")}"
-            : $"boundary.default.type={(hasWalls && Chance(0.6) ? "wall" : "outflow")}");
+
+        // Where waves enter, 'outflow' gives them no data, and only a flux that dissipates keeps them from growing.
+        string open = settings.Contains("scheme.flux=central") ? "exact" : Pick("exact", "outflow");
+        settings.Add(isBox && Chance(0.4) ? $"mesh.periodic={Each(k => $"'{"xyz"[k]}'")}"
+            : $"boundary.default.type={(hasWalls && Chance(0.5) ? "wall" : open)}");
     }
 
     private void AddScheme(string method, string system, bool isTensor)

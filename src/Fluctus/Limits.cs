@@ -42,7 +42,7 @@ internal static class Limits
     public const int CaseMegabytes = 2;
 
     [Description("tables and lists inside each other")]
-    public const int CaseDepth = 32;
+    public const int CaseDepth = 64;
 
     [Description("megabytes of a mesh file")]
     public const int MeshMegabytes = 1_000;

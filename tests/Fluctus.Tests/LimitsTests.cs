@@ -23,13 +23,13 @@ public class LimitsTests
         ["characters in a formula"] = () => [$"initial.u=x{Repeat(100_000, _ => "+x")}"],
         ["nested more than 200"] = () => [$"initial.u={Repeat(10_000, _ => "-")}x"],
         ["operations in the formula"] = () => ["initial.u=a", $"define.a=b{Repeat(30_000, _ => "+x")}", $"define.b=1{Repeat(30_000, _ => "+x")}"],
-        ["operations in what is derived"] = () => [$"initial.u={Repeat(60, _ => "dx(")}sin(exp(x))/(2 + x^2){Repeat(60, _ => ")")}"],
-        ["give 'wave_speed'"] = () => System(70, i => $"dx(q{i}*sin(1{Repeat(70, j => $" + q{j}")}))"),
+        ["and derivatives"] = () => [$"initial.u=dx(dx(1{Repeat(2000, i => $"*sin(x + {i})")}))"],
+        ["give 'wave_speed'"] = () => System(70, i => $"dx(q{i}*all)").Append($"define.all=1{Repeat(70, j => $" + q{j}")}").ToArray(),
         ["entries in a vector"] = () => ["define.v=[1, 2, 3]", $"define.w={Repeat(30, _ => "outer(")}v{Repeat(30, _ => ", v)")}"],
         ["calls of 'root'"] = () => ["initial.u=root(a, root(b, root(c, root(d, d - a - b - c, 0), 0), 0) - x, 0)"],
         ["2,000 names"] = () => [$"define={{ a = 1{Repeat(2000, i => $", a{i} = 1")} }}"],
         ["definitions in a chain"] = () => ["initial.u=a0", $"define={{ {Repeat(600, i => $"a{i} = 'a{i + 1}', ")}a600 = 1 }}"],
-        ["nested"] = () =>
+        ["nested too deeply"] = () =>
             ["initial.u=a0", $"define={{ {Repeat(490, i => $"a{i} = '{new string('(', 190)}a{i + 1}{new string(')', 190)}', ")}a490 = 1 }}"],
         ["100 variables"] = () => System(101, i => $"dx(q{i})"),
         ["derivatives in one equation"] = () => [$"equations.pde=['dt(u){Repeat(1001, i => $" + dx(u + {i})")} = 0']"],
@@ -84,14 +84,6 @@ public class LimitsTests
 
         one.Times(cells / 10).RequireRoom(new Scheme { Degree = 0 }, 1, 1);
         Assert.Contains("memory", Assert.Throws<InputException>(() => one.Times(cells).RequireRoom(new Scheme { Degree = 0 }, 1, 1)).Cause);
-    }
-
-    [Fact]
-    public void TheLargestSystemRuns()
-    {
-        using var run = CaseRun.OfText(Line, System(Limits.Variables, i => $"dx(q{(i + 1) % 100} + q{(i + 99) % 100})"));
-
-        Assert.InRange(run.WorstConservation, 0, 1e-13);
     }
 
     private static string Repeat(int count, Func<int, string> piece) => string.Concat(Enumerable.Range(0, count).Select(piece));

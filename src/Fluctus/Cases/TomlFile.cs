@@ -1,4 +1,5 @@
 using Fluctus.Formats;
+using Tomlyn;
 using Tomlyn.Parsing;
 using Tomlyn.Syntax;
 
@@ -49,9 +50,19 @@ internal static class TomlFile
             : new Setting(full, text.Trim(), origin);
     }
 
-    private static DocumentSyntax Document(string text) => SyntaxParser.Parse(text, "", validate: true) is { HasErrors: false } valid
-        ? valid
-        : SyntaxParser.Parse(TomlHabits.Repair(text), "", validate: true);
+    private static DocumentSyntax Document(string text)
+    {
+        try
+        {
+            return Syntax(text) is { HasErrors: false } valid ? valid : Syntax(TomlHabits.Repair(text));
+        }
+        catch (TomlException error) when (error.Message.Contains("depth", StringComparison.Ordinal))
+        {
+            throw new InputException($"There are more than {Limits.CaseDepth} tables or lists inside each other.", "Check the brackets.");
+        }
+
+        static DocumentSyntax Syntax(string text) => SyntaxParser.Parse(text, new TomlSerializerOptions { MaxDepth = Limits.CaseDepth }, "", true);
+    }
 
     private static KeyValueSyntax? OnlyPair(string text) =>
         Document(text) is { HasErrors: false, KeyValues: { ChildrenCount: 1 } pairs, Tables.ChildrenCount: 0 } ? pairs.First() : null;

@@ -9,6 +9,8 @@ public sealed class Mesh
     /// <summary>With its neighbours and its place in a batch, as measured; the nodes of its geometry come on top.</summary>
     internal const int BytesPerElement = 900;
 
+    internal const string UseFewerCells = "Use fewer cells and a higher degree.";
+
     private readonly Recipe recipe;
     private readonly Lazy<(Topology Topology, double Measure)> built;
     private readonly Lazy<Locator> locator;
@@ -120,11 +122,10 @@ public sealed class Mesh
             .Select(label => Maths.Equal(Maths.Region, label.Index)).Aggregate((a, b) => a | b);
     }
 
-    internal static void RefuseTooMany(double elements, string? key)
+    private static void RefuseTooMany(double elements, string key)
     {
-        const string Remedy = "Use fewer cells and a higher degree.";
-        Limits.Require(elements, Limits.Elements, "elements", Remedy, key);
-        Memory.Require(elements * BytesPerElement, $"A mesh of {Wording.Count(elements)} elements", Remedy, key);
+        Limits.Require(elements, Limits.Elements, "elements", UseFewerCells, key);
+        Memory.Require(elements * BytesPerElement, $"A mesh of {Wording.Count(elements)} elements", UseFewerCells, key);
     }
 
     private static InputException Refusal(string key, string cause, string remedy) => new(cause, remedy) { Key = $"mesh.{key}" };

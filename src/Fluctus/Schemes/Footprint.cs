@@ -25,7 +25,7 @@ internal sealed record Footprint(IReadOnlyDictionary<Shape, double> Shapes, int 
     public void RequireRoom(Scheme scheme, int variables, int ranks, string key = "mesh")
     {
         (int degree, double elements) = (scheme.DegreeInForce, Total(_ => 1));
-        Mesh.RefuseTooMany(elements, key);
+        Limits.Require(elements, Limits.Elements, "elements", Mesh.UseFewerCells, key);
         Limits.Require(Nodes(degree) * variables / ranks, Limits.Unknowns, "unknowns in one process",
             "Use fewer elements or a lower degree, or more ranks.", key);
 

@@ -44,7 +44,12 @@ internal static class Algebra
         Tensor half = Dot(matrix, matrix);
         int squarings = 2;
         for (; Math.Pow(n, Math.Pow(0.5, squarings)) > 1.5; squarings++)
+        {
+            // Squaring again adds about as much as there is already.
+            Graph.RequireDerivable(2 * Graph.Walk(half).Count);
             half = Dot(half, half);
+        }
+
         return Enumerable.Range(0, squarings).Aggregate(Abs(Inner(half, half.Transposed)), (root, _) => Sqrt(root));
     }
 

@@ -195,8 +195,10 @@ internal sealed class Parser
 
     private Tensor Nested(Func<Tensor> part)
     {
-        if (++depth > Limits.FormulaDepth || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+        if (++depth > Limits.FormulaDepth)
             throw Error(Current, $"The formula is nested more than {Limits.FormulaDepth} deep", Split);
+        if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
+            throw Error(Current, "Definitions and their brackets are nested too deeply together", "Shorten the chain of definitions.");
         Tensor value = part();
         depth--;
         return value;

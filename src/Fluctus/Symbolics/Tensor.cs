@@ -103,7 +103,7 @@ public sealed class Tensor : IReadOnlyList<Expr>
         if (Rank == 0 || other.Rank == 0 || extents[^1] != other.extents[0] || other.RowCount == 0)
             throw Mismatch($"there is no dot product of {Kind} and {other.Kind}");
         int columns = other.Count / other.RowCount;
-        Graph.RequireDerivable((double)entries.Count(entry => !entry.IsZero) * other.Count(entry => !entry.IsZero) / other.RowCount);
+        Graph.RequireDerivable(2.0 * entries.Count(entry => !entry.IsConstant) * other.Count(entry => !entry.IsZero) / other.RowCount);
         IEnumerable<Expr> products = entries.Chunk(extents[^1]).SelectMany(row =>
             Enumerable.Range(0, columns).Select(j => Maths.Sum(row.Length, k => row[k].IsZero ? row[k] : row[k] * other[k * columns + j])));
         return new([.. extents[..^1], .. other.extents[1..]], products);
