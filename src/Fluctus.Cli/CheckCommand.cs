@@ -13,8 +13,8 @@ internal static class CheckCommand
         terminal.ShowWarnings(simulation);
         if (file.Title is not null)
             terminal.Output.WriteLine(file.Title + Environment.NewLine);
-        (var system, var names) = file.AsWritten();
-        new SystemSheet(system, names, file.Problem.Source).Write(terminal);
+        (var system, var names, var sources) = file.AsWritten();
+        new SystemSheet(system, names, sources).Write(terminal);
         if (file.Problem.Manufacture)
             terminal.Output.WriteLine("A further source makes [exact] a solution.");
 

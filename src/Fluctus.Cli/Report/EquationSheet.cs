@@ -12,8 +12,8 @@ internal static class EquationSheet
 
     public static string Html(CaseFile file)
     {
-        (EquationSystem system, Dictionary<string, Expr> names) = file.AsWritten();
-        var sheet = new SystemSheet(system, names, file.Problem.Source);
+        (EquationSystem system, Dictionary<string, Expr> names, IReadOnlyDictionary<string, Expr> sources) = file.AsWritten();
+        var sheet = new SystemSheet(system, names, sources);
         var typeset = new MathMl(sheet.Names);
         Expr[][] leftSides = [.. sheet.Equations.Select(equation => (Expr[])
         [

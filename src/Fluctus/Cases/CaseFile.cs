@@ -135,15 +135,17 @@ public sealed class CaseFile
     }
 
     /// <summary>The system for showing, with the user's names for its parts. Parameters and defined numbers keep their names.</summary>
-    internal (EquationSystem System, Dictionary<string, Expr> Names) AsWritten()
+    internal (EquationSystem System, Dictionary<string, Expr> Names, IReadOnlyDictionary<string, Expr> Sources) AsWritten()
     {
         Dictionary<string, Expr> defined = Scalars(scope.ValuesOf(Definitions));
         Dictionary<string, Expr> numbers = defined.Where(entry => entry.Value.IsConstant && !entry.Value.IsZero).ToDictionary();
         if (Problem.System.IsBuiltIn)
         {
             EquationSystem named = new SystemReader(root, scope, data).WithNamedParameters(numbers);
-            Dictionary<string, Expr> all = Merged([.. numbers, .. defined, .. Problem.System.Quantities]);
-            return (named, all.Keys.Zip(InTermsOf(named, all.Values)).ToDictionary());
+            KeyValuePair<string, Expr>[] shown = [.. named.Quantities.Where(quantity => !quantity.Value.IsConstant)];
+            Dictionary<string, Expr> Reworded(IReadOnlyDictionary<string, Expr> formulas) => formulas.Keys
+                .Zip(formulas.Values.Replace(shown.Select(q => Problem.System.Quantities[q.Key]), shown.Select(q => q.Value))).ToDictionary();
+            return (named, Reworded(Merged([.. numbers, .. defined, .. Problem.System.Quantities])), Reworded(Problem.Source));
         }
 
         var names = new CaseScope(scope.Dimension) { Constants = [.. numbers.Keys.Select(Expr.Symbol)] };
@@ -151,14 +153,7 @@ public sealed class CaseFile
         foreach (Setting table in (Setting[])[Fields, Series, Quantities])
             names.DefineAll(table, (name, _) => scope.Find(name)!);
         EquationSystem system = new SystemReader(root, names, data).Read();
-        return (system, Merged([.. numbers, .. Scalars(names.ValuesOf(Definitions)), .. Problem.System.Quantities]));
-    }
-
-    /// <summary>Formulas of the case, with the quantities of the system that <see cref="AsWritten"/> gave in place of their own.</summary>
-    internal Expr[] InTermsOf(EquationSystem shown, IEnumerable<Expr> formulas)
-    {
-        KeyValuePair<string, Expr>[] quantities = [.. shown.Quantities.Where(quantity => !quantity.Value.IsConstant)];
-        return formulas.Replace(quantities.Select(q => Problem.System.Quantities[q.Key]), quantities.Select(q => q.Value));
+        return (system, Merged([.. numbers, .. Scalars(names.ValuesOf(Definitions)), .. Problem.System.Quantities]), Problem.Source);
     }
 
     private static Dictionary<string, Expr> Merged(KeyValuePair<string, Expr>[] entries) => entries.DistinctBy(e => e.Key).ToDictionary();

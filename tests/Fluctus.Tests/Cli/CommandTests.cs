@@ -108,6 +108,16 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void CheckKeepsTheNamesOfParameters()
+    {
+        string sheet = CaseRun.Command("check", Repository.PathOf("examples/shock-tube.toml"), "--set", "source.E=-p").Output;
+
+        Assert.Contains("p = (gamma - 1)*(", sheet);
+        Assert.Contains("gamma = 1.4", sheet);
+        Assert.Matches(@"source +-p\s", sheet);
+    }
+
+    [Fact]
     public void CheckShowsACaseInTheUsersOwnNames()
     {
         string output = Regex.Replace(CaseRun.Command("check", Repository.PathOf("examples/typed-shallow-water.toml")).Output, " +", " ");
