@@ -9,7 +9,7 @@ internal sealed record OperatorTerm(Slice Source, Matrix[] Factors, Slice Target
 /// </summary>
 internal sealed class BatchOperator
 {
-    private readonly Lazy<Contraction[]> steps;
+    private readonly Lazy<IOperatorStep[]> steps;
     private int scratchRows;
 
     /// <summary>With <paramref name="adds"/>, the targets keep what they hold.</summary>
@@ -27,7 +27,7 @@ internal sealed class BatchOperator
 
     public void Apply(params ReadOnlySpan<Rows> arguments)
     {
-        Contraction[] plan = steps.Value;
+        IOperatorStep[] plan = steps.Value;
         if (scratchRows == 0)
         {
             Apply(plan, arguments);
@@ -41,9 +41,9 @@ internal sealed class BatchOperator
         Apply(plan, all);
     }
 
-    private static void Apply(Contraction[] plan, ReadOnlySpan<Rows> arguments)
+    private static void Apply(IOperatorStep[] plan, ReadOnlySpan<Rows> arguments)
     {
-        foreach (Contraction step in plan)
+        foreach (IOperatorStep step in plan)
             step.Apply(arguments);
     }
 
@@ -56,14 +56,21 @@ internal sealed class BatchOperator
             .OrderBy(f => (double)term.Factors[f].RowCount / term.Factors[f].ColumnCount).DefaultIfEmpty(0),
     ];
 
-    private Contraction[] Plan(OperatorTerm[] terms, int components, bool adds)
+    private IOperatorStep[] Plan(OperatorTerm[] terms, int components, bool adds)
     {
+        int scratchArgument = terms.Max(term => Math.Max(term.Source.Argument, term.Target.Argument)) + 1;
+        if (!RunsOnce && terms[0].Factors.Length == 1 && MirroredProduct.Of(terms, components, scratchArgument, adds) is { } mirrored)
+        {
+            scratchRows = mirrored.ScratchRows;
+            return [mirrored];
+        }
+
         HashSet<Slice> filled = adds ? [.. terms.Select(term => term.Target)] : [];
-        var plan = new List<Contraction>();
+        var plan = new List<IOperatorStep>();
 
         // Terms that act along the same single index share a pass over the data.
         IEnumerable<OperatorTerm> single = terms.Where(term => Active(term).Length == 1);
-        foreach (OperatorTerm[] group in single.GroupBy(term => Active(term)[0]).SelectMany(alike => alike.Chunk(Kernel.MostPorts / 2)))
+        foreach (OperatorTerm[] group in single.GroupBy(term => Active(term)[0], (_, alike) => alike.ToArray()))
         {
             (int factor, int[] extents) = (Active(group[0])[0], [.. group[0].Factors.Select(matrix => matrix.ColumnCount)]);
             plan.Add(
@@ -71,7 +78,6 @@ internal sealed class BatchOperator
         }
 
         OperatorTerm[] chains = [.. terms.Where(term => Active(term).Length > 1)];
-        int scratchArgument = terms.Max(term => Math.Max(term.Source.Argument, term.Target.Argument)) + 1;
         scratchRows =
             components * chains.Select(t => Product(t.Factors.Select(f => Math.Max(f.RowCount, f.ColumnCount)))).DefaultIfEmpty().Max();
         foreach (OperatorTerm term in chains)

@@ -11,94 +11,117 @@ internal sealed unsafe class DenseProduct
 {
     private const int WidestBlock = 5;
     private static readonly ConcurrentDictionary<(int, int, bool), BlockProduct> Compiled = new();
-    private readonly List<(BlockProduct Multiply, int Row, int Component, int Columns, int Offset)> blocks = [];
-    private readonly double[] packed;
-    private readonly nint targetStride;
+    private readonly Pass[] passes;
 
-    /// <summary>
-    /// <paramref name="sourceRows"/> says where each column's values start, and the results lie <paramref name="targetWidth"/> rows apart.
-    /// </summary>
-    public DenseProduct(Matrix matrix, int components, int[] sourceRows, int targetWidth, bool adds)
+    /// <summary>The rows say where the values of each of the matrix's columns start, and of each of its rows.</summary>
+    public DenseProduct(Matrix matrix, int components, int[] sourceRows, int[] targetRows, bool adds)
     {
-        int across = (int)Math.Ceiling(components / Math.Ceiling((double)components / WidestBlock));
-        int down = Math.Min(8, (Lanes.Registers - 1) / (across + 1));
-        down = (int)Math.Ceiling(matrix.RowCount / Math.Ceiling((double)matrix.RowCount / down));
-        var entries = new List<double>();
-        for (int row = 0; row < matrix.RowCount; row += down)
+        int across = EvenPart(components, WidestBlock), tallest = Math.Min(8, (Lanes.Registers - 1) / (across + 1));
+        var found = new List<Pass>();
+        foreach (IGrouping<int, int[]> blocks in Families(matrix).SelectMany(rows => rows.Chunk(EvenPart(rows.Count, tallest))).GroupBy(rows => rows.Length))
         {
-            int[] rows = [.. Enumerable.Range(row, Math.Min(down, matrix.RowCount - row))];
-            int[] columns = [.. Enumerable.Range(0, matrix.ColumnCount).Where(j => rows.Any(i => matrix[i, j] != 0))];
+            // A block is packed as its number of columns and the byte offsets of its targets; then each column's offset and entries.
+            (List<long> packed, int products) = ([], 0);
+            foreach (int[] rows in blocks)
+            {
+                int[] columns = [.. Enumerable.Range(0, matrix.ColumnCount).Where(j => rows.Any(i => matrix[i, j] != 0))];
+                packed.AddRange([columns.Length, .. rows.Select(i => (long)targetRows[i] * Lanes.Bytes)]);
+                foreach (int j in columns)
+                    packed.AddRange([(long)sourceRows[j] * Lanes.Bytes, .. rows.Select(i => BitConverter.DoubleToInt64Bits(matrix[i, j]))]);
+                products += rows.Length * columns.Length;
+            }
+
+            long[] table = [.. packed];
             for (int component = 0; component < components; component += across)
             {
                 int width = Math.Min(across, components - component);
-                BlockProduct multiply = Compiled.GetOrAdd((rows.Length, width, adds), Emit);
+                BlockProduct multiply = Compiled.GetOrAdd((blocks.Key, width, adds), Emit);
                 if (OperationCount.Active is { } count)
-                    multiply += (_, columnCount, _, _, _) => count.Add(2 * rows.Length * width * columnCount);
-                blocks.Add((multiply, row * targetWidth, component, columns.Length, entries.Count));
+                    multiply += (_, _, _, _) => count.Add(2 * width * products);
+                found.Add(new(multiply, table, blocks.Count(), component));
             }
-
-            // Each column is packed as the byte offset of its source, then its entries.
-            foreach (int j in columns)
-                entries.AddRange([BitConverter.Int64BitsToDouble((long)sourceRows[j] * Lanes.Bytes), .. rows.Select(i => matrix[i, j])]);
         }
 
-        (packed, targetStride) = ([.. entries], targetWidth * Lanes.Bytes);
+        passes = [.. found];
     }
 
-    private delegate void BlockProduct(double* packed, int columns, double* source, double* target, nint targetStride);
+    private delegate void BlockProduct(long* packed, int blocks, double* source, double* target);
 
     public void Apply(Rows source, Rows target)
     {
-        fixed (double* entries = packed)
+        foreach (Pass pass in passes)
         {
-            foreach ((BlockProduct multiply, int row, int component, int columns, int offset) in blocks)
-                multiply(entries + offset, columns, source.From(component).Start, target.From(row + component).Start, targetStride);
+            fixed (long* packed = pass.Packed)
+                pass.Multiply(packed, pass.Blocks, source.From(pass.Component).Start, target.From(pass.Component).Start);
         }
+    }
+
+    /// <summary>The size of the fewest and most nearly equal parts that are no larger than given.</summary>
+    private static int EvenPart(int whole, int largest) => (int)Math.Ceiling(whole / Math.Ceiling((double)whole / largest));
+
+    /// <summary>The sets of rows that share no column with each other.</summary>
+    private static List<List<int>> Families(Matrix matrix)
+    {
+        int[] family = [.. Enumerable.Range(0, matrix.RowCount)];
+        for (int j = 0; j < matrix.ColumnCount; j++)
+        {
+            for (int i = 0, first = -1; i < matrix.RowCount; i++)
+            {
+                if (matrix[i, j] != 0 && family[first = first < 0 ? i : first] != family[i])
+                    family.AsSpan().Replace(family[i], family[first]);
+            }
+        }
+
+        return [.. Enumerable.Range(0, matrix.RowCount).GroupBy(i => family[i], (_, rows) => rows.ToList())];
     }
 
     private static BlockProduct Emit((int Down, int Across, bool Adds) block)
     {
-        Type[] parameters = [typeof(object), typeof(double*), typeof(int), typeof(double*), typeof(double*), typeof(nint)];
+        Type[] parameters = [typeof(object), typeof(long*), typeof(int), typeof(double*), typeof(double*)];
         var code = new VectorCode("DenseProduct", Lanes.Count, parameters);
         code.IL.Emit(OpCodes.Ldarg_1);
         LocalBuilder packed = code.PopPointer();
-        code.IL.Emit(OpCodes.Ldarg_S, (byte)4);
-        List<LocalBuilder> targets = [code.PopPointer()];
-        while (targets.Count < block.Down)
-        {
-            code.Push(targets[^1]);
-            code.IL.Emit(OpCodes.Ldarg_S, (byte)5);
-            code.IL.Emit(OpCodes.Add);
-            targets.Add(code.PopPointer());
-        }
-
-        (int I, int C, LocalBuilder Sum)[] sums =
-            [.. from c in Enumerable.Range(0, block.Across) from i in Enumerable.Range(0, block.Down) select (i, c, code.NewVector())];
-        foreach ((int i, int c, LocalBuilder sum) in sums)
-        {
-            if (block.Adds)
-                code.Load(targets[i], c);
-            else
-                code.Constant(0);
-            code.Pop(sum);
-        }
-
         code.IL.Emit(OpCodes.Ldarg_2);
-        code.Repeat(() => EmitColumn(code, packed, block.Down, sums));
-        foreach ((int i, int c, LocalBuilder sum) in sums)
-            code.Store(targets[i], c, () => code.Push(sum));
+        code.Repeat(() =>
+        {
+            LocalBuilder[] targets = [.. Enumerable.Range(1, block.Down).Select(entry => Offset(code, 4, packed, entry))];
+            (int I, int C, LocalBuilder Sum)[] sums =
+                [.. from c in Enumerable.Range(0, block.Across) from i in Enumerable.Range(0, block.Down) select (i, c, code.NewVector())];
+            foreach ((int i, int c, LocalBuilder sum) in sums)
+            {
+                if (block.Adds)
+                    code.Load(targets[i], c);
+                else
+                    code.Constant(0);
+                code.Pop(sum);
+            }
+
+            code.Push(packed);
+            code.IL.Emit(OpCodes.Ldind_I8);
+            code.IL.Emit(OpCodes.Conv_I4);
+            code.Advance(packed, (block.Down + 1) * sizeof(long));
+            code.Repeat(() => EmitColumn(code, packed, block.Down, sums));
+            foreach ((int i, int c, LocalBuilder sum) in sums)
+                code.Store(targets[i], c, () => code.Push(sum));
+        });
         return code.Finish<BlockProduct>(new object());
+    }
+
+    /// <summary>A pointer argument plus one of the packed offsets.</summary>
+    private static LocalBuilder Offset(VectorCode code, byte argument, LocalBuilder packed, int entry)
+    {
+        code.IL.Emit(OpCodes.Ldarg_S, argument);
+        code.Address(packed, entry * sizeof(long));
+        code.IL.Emit(OpCodes.Ldind_I8);
+        code.IL.Emit(OpCodes.Conv_I);
+        code.IL.Emit(OpCodes.Add);
+        return code.PopPointer();
     }
 
     // sum[i, c] += matrix[i, j] * source[j, c]
     private static void EmitColumn(VectorCode code, LocalBuilder packed, int down, (int I, int C, LocalBuilder Sum)[] sums)
     {
-        code.IL.Emit(OpCodes.Ldarg_3);
-        code.Push(packed);
-        code.IL.Emit(OpCodes.Ldind_I8);
-        code.IL.Emit(OpCodes.Conv_I);
-        code.IL.Emit(OpCodes.Add);
-        LocalBuilder source = code.PopPointer();
+        LocalBuilder source = Offset(code, 3, packed, 0);
         var entries = new LocalBuilder[down];
         for (int i = 0; i < down; i++)
         {
@@ -126,4 +149,7 @@ internal sealed unsafe class DenseProduct
 
         code.Advance(packed, (down + 1) * sizeof(double));
     }
+
+    /// <summary>All the blocks of one height, for some of the components.</summary>
+    private sealed record Pass(BlockProduct Multiply, long[] Packed, int Blocks, int Component);
 }

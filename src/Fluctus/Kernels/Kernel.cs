@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Fluctus.Symbolics;
 
 [module: SkipLocalsInit]
@@ -8,8 +9,6 @@ namespace Fluctus.Kernels;
 /// <summary>Formulas compiled to one straight-line SIMD loop over points.</summary>
 internal sealed unsafe class Kernel
 {
-    public const int MostPorts = 20;
-
     // The JIT stops optimising methods that are much larger.
     private const int LargestMethod = 900;
 
@@ -25,42 +24,38 @@ internal sealed unsafe class Kernel
 
     public Kernel(int lanes, Port[] ports) => (this.lanes, this.ports) = (lanes, ports);
 
-    internal delegate void Body(Rows* arguments, int points);
+    internal delegate void Body(Rows* arguments, int points, Rows* stored);
+
+    /// <summary>If set, it replaces the loop over points.</summary>
+    public LoopNest? Nest { get; init; }
+
+    /// <summary>How many of the last ports take their views apart from the others, which spares copying them all together.</summary>
+    public int StoredPorts { get; init; }
 
     /// <summary>Takes one view for each port.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(int points, params ReadOnlySpan<Rows> arguments)
-    {
-        fixed (Rows* first = arguments)
-            (body ?? Compile(arguments.Length))(first, points);
-    }
+    public void Run(int points, params ReadOnlySpan<Rows> arguments) => Run(points, arguments, default);
 
-    /// <summary>The same, with the last two views apart.</summary>
-    public void Run(int points, ReadOnlySpan<Rows> arguments, Rows nextToLast, Rows last)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Run(int points, ReadOnlySpan<Rows> arguments, ReadOnlySpan<Rows> stored)
     {
-        Unsafe.SkipInit(out Views views);
-        var all = (Rows*)&views;
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(arguments.Length + 2, MostPorts);
-
-        // The caller has just stored each view in two halves, and loading one whole would stall until both reach the cache.
-        for (int i = 0; i < arguments.Length; i++)
-            all[i] = arguments[i].Every(1);
-        all[arguments.Length] = nextToLast;
-        all[arguments.Length + 1] = last;
-        (body ?? Compile(arguments.Length + 2))(all, points);
+        fixed (Rows* first = &MemoryMarshal.GetReference(arguments), rest = &MemoryMarshal.GetReference(stored))
+            (body ?? Compile(arguments.Length + stored.Length))(first, points, rest);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private Body Compile(int argumentCount)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(argumentCount, ports.Length);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(Nest is null ? argumentCount : ports.Length, ports.Length);
         lock (ports)
         {
             if (body is not null)
                 return body;
             Expr[] values = Lowering.Lower(ports.SelectMany(port => port.Writes).Select(write => write.Value));
             List<Expr> work = Graph.Walk(values).FindAll(node => node.Arguments.Length > 0);
-            return body = work.Count <= LargestMethod ? KernelEmitter.Emit(Port.Writing(ports, values), lanes) : Split(values, work);
+            return body = work.Count <= LargestMethod || Nest is not null
+                ? KernelEmitter.Emit(Port.Writing(ports, values), lanes, StoredPorts, Nest)
+                : Split(values, work);
         }
     }
 
@@ -88,7 +83,8 @@ internal sealed unsafe class Kernel
         }
 
         methods.Add(KernelEmitter.Emit([.. Port.Writing(ports, values.Replace(passed, slots)), Port.In(slots)], lanes));
-        return (arguments, points) =>
+        int given = ports.Length - StoredPorts;
+        return (arguments, points, stored) =>
         {
             using Scratch scratch = Scratch.Open();
             Rows* current = stackalloc Rows[ports.Length + 1];
@@ -96,17 +92,10 @@ internal sealed unsafe class Kernel
             for (int point = 0; point < points; point++)
             {
                 for (int port = 0; port < ports.Length; port++)
-                    current[port] = arguments[port].At(ports[port].IsUniform ? 0 : point);
+                    current[port] = (port < given ? arguments[port] : stored[port - given]).At(ports[port].IsUniform ? 0 : point);
                 foreach (Body method in methods)
-                    method(current, 1);
+                    method(current, 1, null);
             }
         };
-    }
-
-    /// <summary>Room for a call's views. Unlike a stackalloc, it costs nothing to set up.</summary>
-    [InlineArray(MostPorts)]
-    internal struct Views
-    {
-        private Rows first;
     }
 }

@@ -8,6 +8,8 @@ internal sealed unsafe class KernelEmitter
 {
     private readonly VectorCode code;
     private readonly Port[] ports;
+    private readonly int firstStored;
+    private readonly LoopNest? nest;
     private readonly LocalBuilder[] pointers;
     private readonly Dictionary<Expr, (int Port, int Row)> inputs = [];
     private readonly Dictionary<Expr, LocalBuilder> locals = [];
@@ -17,14 +19,14 @@ internal sealed unsafe class KernelEmitter
     private readonly Function[] functions;
     private readonly LocalBuilder? callBuffer;
 
-    private KernelEmitter(Port[] ports, int lanes)
+    private KernelEmitter(Port[] ports, int lanes, int storedPorts, LoopNest? nest)
     {
-        this.ports = ports;
+        (this.ports, firstStored, this.nest) = (ports, ports.Length - storedPorts, nest);
 
         // A profiler shows this name: how many rows each port reads and writes.
         string name = "Kernel" + string.Concat(
             ports.Select(port => $"_{port.Reads.Length}{(port.Writes.Length > 0 ? $"w{port.Writes.Length}" : "")}"));
-        code = new VectorCode(name, lanes, typeof(Function[]), typeof(Rows*), typeof(int));
+        code = new VectorCode(name, lanes, typeof(Function[]), typeof(Rows*), typeof(int), typeof(Rows*));
         for (int port = 0; port < ports.Length; port++)
         {
             foreach ((int row, Expr symbol) in ports[port].Reads)
@@ -49,7 +51,8 @@ internal sealed unsafe class KernelEmitter
         pointers = [.. ports.Select((_, port) => { PushField(port, nameof(Rows.Start)); return code.PopPointer(); })];
     }
 
-    public static Kernel.Body Emit(Port[] ports, int lanes) => new KernelEmitter(ports, lanes).Emit();
+    public static Kernel.Body Emit(Port[] ports, int lanes, int storedPorts = 0, LoopNest? nest = null) =>
+        new KernelEmitter(ports, lanes, storedPorts, nest).Emit();
 
     private static bool IsLaneByLane(Expr node) => node.Function is { VectorMethod: null };
 
@@ -59,6 +62,16 @@ internal sealed unsafe class KernelEmitter
         foreach (Expr node in nodes.Where(node => node.Arguments.Length > 0 && !varying.Contains(node)))
             Keep(node);
 
+        if (nest is null)
+            EmitPoints();
+        else
+            EmitNest(nest, 0);
+        Kernel.Body body = code.Finish<Kernel.Body>(functions);
+        return OperationCount.Active?.Watch(body, nodes, nest) ?? body;
+    }
+
+    private void EmitPoints()
+    {
         code.IL.Emit(OpCodes.Ldarg_2);
         code.Repeat(() =>
         {
@@ -75,8 +88,26 @@ internal sealed unsafe class KernelEmitter
                 code.Pop(pointers[port]);
             }
         });
-        Kernel.Body body = code.Finish<Kernel.Body>(functions);
-        return OperationCount.Active?.Watch(body, nodes) ?? body;
+    }
+
+    private void EmitNest(LoopNest loops, int depth)
+    {
+        if (depth == loops.Counts.Length)
+        {
+            EmitWrites();
+            return;
+        }
+
+        code.IL.Emit(OpCodes.Ldc_I4, loops.Counts[depth]);
+        code.Repeat(() =>
+        {
+            EmitNest(loops, depth + 1);
+            foreach ((int port, int[] strides) in loops.Strides.Index())
+            {
+                int travelled = depth + 1 < strides.Length ? loops.Counts[depth + 1] * strides[depth + 1] : 0;
+                code.Advance(pointers[port], (strides[depth] - travelled) * code.RowBytes);
+            }
+        });
     }
 
     /// <summary>Stores each result as soon as it is ready, which keeps few values alive.</summary>
@@ -117,8 +148,8 @@ internal sealed unsafe class KernelEmitter
 
     private void PushField(int port, string field)
     {
-        code.IL.Emit(OpCodes.Ldarg_1);
-        code.IL.Emit(OpCodes.Ldc_I4, port * sizeof(Rows));
+        code.IL.Emit(port < firstStored ? OpCodes.Ldarg_1 : OpCodes.Ldarg_3);
+        code.IL.Emit(OpCodes.Ldc_I4, (nest?.Arguments[port] ?? (port < firstStored ? port : port - firstStored)) * sizeof(Rows));
         code.IL.Emit(OpCodes.Add);
         code.IL.Emit(OpCodes.Ldfld, typeof(Rows).GetField(field)!);
     }

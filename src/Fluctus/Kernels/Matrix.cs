@@ -21,6 +21,8 @@ internal sealed class Matrix
 
     public Matrix Transposed => new(ColumnCount, RowCount, (i, j) => this[j, i]);
 
+    public int NonZeros => entries.Length - entries.AsSpan().Count(0);
+
     public bool IsIdentity => RowCount == ColumnCount && entries.Index().All(e => e.Item == (e.Index % (RowCount + 1) == 0 ? 1 : 0));
 
     public double this[int row, int column] => entries[row * ColumnCount + column];

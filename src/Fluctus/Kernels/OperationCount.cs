@@ -13,13 +13,13 @@ internal sealed unsafe class OperationCount
 
     public void Add(int perLane) => Total += (long)perLane * Lanes.Count;
 
-    public Kernel.Body Watch(Kernel.Body body, IEnumerable<Expr> nodes)
+    public Kernel.Body Watch(Kernel.Body body, IEnumerable<Expr> nodes, LoopNest? nest)
     {
         int perPoint = nodes.Count(node => node.Op is Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Sqrt);
-        return (arguments, points) =>
+        return (arguments, points, stored) =>
         {
-            Add(perPoint * points);
-            body(arguments, points);
+            Add(perPoint * (nest?.Counts.Aggregate(1, (a, b) => a * b) ?? points));
+            body(arguments, points, stored);
         };
     }
 }

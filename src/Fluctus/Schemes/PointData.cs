@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Kernels;
 using Fluctus.Symbolics;
 
@@ -49,7 +50,8 @@ internal sealed class PointData(Expr[] raw, int slots)
         PlacesUsed.UnionWith(Graph.Walk(stored).Where(Place.IsSymbol));
 
         Expr[] read = [.. raw.Intersect(Graph.Walk(rest))];
-        var kernel = new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read).AsStream, Port.In(names).AsStream]);
+        var kernel = new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read).AsStream, Port.In(names).AsStream])
+        { StoredPorts = 2 };
         return new DataKernel(kernel, this, part?.Table ?? new RowTable(slots, 0));
     }
 
@@ -88,6 +90,7 @@ internal sealed class DataKernel(Kernel kernel, PointData data, RowTable coeffic
     /// <summary>Whether the data is the same at all of a slot's points, so that the kernel may run on any others.</summary>
     public bool IsUniform(int slot) => data[slot].Stride == 0 && coefficients[slot].Stride == 0;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Run(int slot, int points, params ReadOnlySpan<Rows> arguments) =>
-        kernel.Run(points, arguments, data[slot], coefficients[slot]);
+        kernel.Run(points, arguments, [data[slot], coefficients[slot]]);
 }

@@ -28,7 +28,9 @@ internal sealed class WeakForm : VolumeTerm
             ? Maths.Sum(d, r => metrics[r, k] * slope[r * differentiated.Length + i])
             : 0;
         Expr[] products = law.HasProducts ? [.. -law.ProductOf(k => Tensor.Vector(law.Width, j => Slope(k, j)))] : [];
-        Expr[] outputs = [.. Enumerable.Range(0, d).SelectMany(r => Factoring.Contract(law.Flux, metrics.Row(r))), .. products];
+        Matrix axes = space.Blocks is [{ Shape.IsSimplex: true }] ? MirrorAxes(d) : Matrix.Identity(d);
+        Tensor normals = Maths.Dot(Tensor.Matrix(d, d, (a, r) => axes[a, r]), metrics);
+        Expr[] outputs = [.. Enumerable.Range(0, d).SelectMany(a => Factoring.Contract(law.Flux, normals.Row(a))), .. products];
         fluxWidth = outputs.Length;
         fluxes = volume.Compile(Common.Clock, Port.In(law.State).AsStream, Port.In(slope), Port.Out(outputs));
 
@@ -40,11 +42,13 @@ internal sealed class WeakForm : VolumeTerm
             components: Math.Min(1, slopeWidth)))];
         test = [.. space.Blocks.Select(block => new BatchOperator(
             Enumerable.Range(0, fluxWidth / n)
-                .Select(r => new OperatorTerm(new(0, fluxWidth, r * n), block.Basis.Test(PointsOf(block), r < d ? r : -1), new(2, n)))
+                .Select(r => new OperatorTerm(new(0, fluxWidth, r * n), r < d ? Test(block, r) : block.Basis.Test(PointsOf(block)), new(2, n)))
                 .Concat(Lift(block, faces.Layouts[block.Index], n, losses: 1, load: 2)),
             n))];
 
         PointSet PointsOf(Block block) => rules[block.Index].Points;
+        Matrix[] Test(Block block, int axis) => axes.IsIdentity ? block.Basis.Test(PointsOf(block), axis)
+            : [Enumerable.Range(0, d).Select(r => axes.Inverse()[r, axis] * block.Basis.Test(PointsOf(block), r)[0]).Aggregate((a, b) => a + b)];
     }
 
     public override void Apply(in BatchWork work)
@@ -58,4 +62,8 @@ internal sealed class WeakForm : VolumeTerm
         fluxes.Run(work.Batch.Number, points, work.Clock, work.Values, slope, flux);
         test[block].Apply(flux, work.Losses, work.Load);
     }
+
+    /// <summary>Coordinates that a simplex's mirrors keep or negate, as rows. Slopes along them have <see cref="Mirrors"/> too.</summary>
+    private static Matrix MirrorAxes(int dimension) =>
+        Matrix.OfRows(dimension switch { 1 => [[1]], 2 => [[1, 0.5], [0, 1]], _ => [[1, 0.5, 0.5], [0, -1, 1], [0, 1, 1]] });
 }
