@@ -1,4 +1,5 @@
 using CsCheck;
+using Fluctus.Elements;
 using Fluctus.Kernels;
 using Fluctus.Tests.Support;
 
@@ -19,6 +20,20 @@ public class BatchOperatorTests
     [InlineData(61, 13, 9, false)]
     public void AppliesMatricesTooLargeToUnroll(int rows, int columns, int components, bool adds) =>
         AssertProduct([Factor(rows, columns, kind: 4, seed: 1)], components, padding: 1, adds, runsOnce: false);
+
+    [Theory]
+    [InlineData(2, 3, 0.55)]
+    [InlineData(2, 8, 0.55)]
+    [InlineData(3, 3, 0.33)]
+    public void MirrorsSaveProductsOnASimplex(int dimension, int degree, double share)
+    {
+        (Basis basis, PointSet points) = (Basis.Orthogonal(Shape.Simplex(dimension), degree), PointSet.OfDegree(Shape.Simplex(dimension), 2 * degree));
+        Matrix values = basis.Evaluation(points)[0], unit = basis.Test(points)[0] * values;
+        Assert.True(unit.Cleaned().IsIdentity);
+        Assert.InRange(Mirrors.Of(values).Products.NonZeros, 0, share * points.Count * basis.Count);
+        AssertProduct([values], components: 3, padding: 1, adds: true, runsOnce: false);
+        AssertProduct(basis.Test(points), components: 6, padding: 0, adds: true, runsOnce: false);
+    }
 
     /// <summary>An identity, a sparse matrix, one with either symmetry of a basis on symmetric points, or a full one.</summary>
     private static Matrix Factor(int rows, int columns, int kind, int seed)
