@@ -55,6 +55,8 @@ public sealed class CaseFile
         scope.ValuesOf(Series);
         warnings.AddRange(series.RequireCoverage(Plan.End));
         data.RequireCoverage(problem.Mesh);
+        if (Plan is { Raster: not null, Maps: [] })
+            warnings.Add("'output.raster' writes nothing without [output.maps].");
         Problem = problem with { System = system, Corners = [.. series.Corners] };
         readingTime = Stopwatch.GetElapsedTime(started);
     }
@@ -125,6 +127,10 @@ public sealed class CaseFile
             double seconds = (readingTime + Stopwatch.GetElapsedTime(started)).TotalSeconds;
             Run run = root.Blame(() => new Run(simulation, plan ?? Plan, root.Leaves()) { Title = Title, SetupSeconds = seconds });
             root.Blame(PeakMemory.Of(simulation, plan ?? Plan).RequireRoom);
+            if (Plan.Integrals.Count > 0)
+                run.Followers.Add(root.Blame(() => new Integrals(simulation, Plan.Integrals)));
+            if (Plan.Maps.Count > 0)
+                run.Followers.Add(root.Blame(() => new Maps(simulation, Plan.Maps, Plan.Raster)));
             return run;
         }
         catch (InputException)

@@ -19,7 +19,7 @@ internal sealed class ProblemReader(Setting root, CaseScope scope, DataReader da
             Manufacture = exact["manufacture"]?.Flag ?? false,
             Source = Formulas(root.Table("source"), value => FormulaOrSeries(value, Depends.Solution)),
             Boundaries = Named("boundary", "[boundary.xmin] or [boundary.default]", side => ReadBoundary(side, system)),
-            PointSources = Named("point_sources", "[point_sources.shot]", ReadPointSource),
+            PointSources = Named("point_sources", "[point_sources.shot]", source => ReadPointSource(source, system)),
         };
     }
 
@@ -34,14 +34,35 @@ internal sealed class ProblemReader(Setting root, CaseScope scope, DataReader da
 
     private Expr FormulaOrSeries(Setting value, Depends allowed) => value.IsTable ? series.Read(value) : scope.Scalar(value, allowed);
 
-    private PointSource ReadPointSource(Setting source)
+    private PointSource ReadPointSource(Setting source, EquationSystem system)
     {
-        SettingsReader.RefuseUnavailable(source, "moment", "moment-tensor sources");
+        string[] variables = [.. system.Variables.Select(variable => variable.Name!)];
+        source.AllowOnly(["at", .. variables, .. system.PointSourceTypes.Keys]);
         double[] at = scope.Point(source.Require("at", "[0, 0]"));
-        Dictionary<string, Expr> strength = Formulas(source, value => FormulaOrSeries(value, Depends.Time), except: "at");
+        var strength = new Dictionary<string, Expr>();
+        foreach ((string key, Setting value) in source.Entries.Where(entry => entry.Key != "at"))
+        {
+            IEnumerable<(string, Expr)> parts = system.PointSourceTypes.TryGetValue(key, out PointSourceType? type)
+                ? variables.Zip(ReadStrength(value, type))
+                : [(key, FormulaOrSeries(value, Depends.Time))];
+            foreach ((string name, Expr part) in parts)
+                strength[name] = strength.GetValueOrDefault(name, 0) + part;
+        }
+
         return strength.Count > 0
             ? new PointSource(at, strength)
             : throw source.Error($"'{source.Key}' has no strength.", "Give a formula of t under the name of a variable.");
+    }
+
+    private Tensor ReadStrength(Setting table, PointSourceType type)
+    {
+        table.AllowOnly(type.Keys);
+        Tensor values = Tensor.Vector(type.Keys.Select(key => table[key] is { } given ? FormulaOrSeries(given, Depends.Time) : 0));
+        Tensor strength = type.Strength(values);
+        return strength.Any(part => !part.IsZero) || values.All(value => value.IsZero)
+            ? strength
+            : throw table.Error($"'{table.Key}' acts by its rate of change, and has none: it is constant, or only jumps.",
+                "Give it a rise or a pulse in time, such as \"min(t/0.1, 1)\".");
     }
 
     private Boundary ReadBoundary(Setting side, EquationSystem system)

@@ -23,8 +23,9 @@ internal sealed class SeriesReader(CaseScope scope)
             column?.IsText == true ? column.Text : null,
             column?.IsText == false ? scope.Integer(column, 1) : null);
         all.Add((table, series));
-        double spacing = 1e-7 * Math.Max(series.Times[^1] - series.Times[0], 1e-9);
-        Expr value = DataReader.Scaled(scope, table, DelegateFunction.Data("series", 1, spacing, time => series.At(time[0])).Of(Maths.T));
+        var slope = new DelegateFunction("slope", 1, time => SlopeOf(series, time[0]), (_, _) => 0);
+        var measured = new DelegateFunction("series", 1, time => series.At(time[0]), (call, _) => slope.Of(call[0]));
+        Expr value = DataReader.Scaled(scope, table, measured.Of(Maths.T));
         return table["after"] is { } after && !after.Is("hold")
             ? Maths.If(Maths.T > series.Times[^1], scope.Number(after), value)
             : value;
@@ -45,6 +46,13 @@ internal sealed class SeriesReader(CaseScope scope)
 
         return all.Where(entry => entry.Series.Times[0] > 0).Select(entry =>
             $"The series '{entry.Where.Key}' holds its first value until its first row, at t = {Wording.Number(entry.Series.Times[0])}.");
+    }
+
+    private static double SlopeOf(TimeSeries series, double time)
+    {
+        (double[] t, double[] v) = series;
+        int next = Sorted.CountUpTo(t, time);
+        return next == 0 || next == t.Length ? 0 : (v[next] - v[next - 1]) / (t[next] - t[next - 1]);
     }
 
     private static IEnumerable<double> CornersOf(TimeSeries series)

@@ -41,9 +41,6 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
     {
         output.AllowOnly(
             "snapshots", "checkpoint_minutes", "report", "probe_interval", "raster", "quantities", "integrals", "maps", "probes", "lines");
-        RefuseUnavailable(output, "raster", "maps");
-        RefuseUnavailable(output, "maps", "maps");
-        RefuseUnavailable(output, "integrals", "integrals of the user's own");
 
         Setting? end = IsSteady ? null : time.Require("end", "1.0 (or steady = true)");
         RunPlan plan = end is not null
@@ -59,6 +56,9 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
             ProbeInterval = output["probe_interval"] is { } interval ? scope.Positive(interval) : null,
             Probes = output.Table("probes").Entries.ToDictionary(probe => probe.Key, probe => scope.Point(probe.Value)),
             Lines = output.Table("lines").Entries.ToDictionary(line => line.Key, line => Line(line.Key, line.Value)),
+            Integrals = [.. output.Table("integrals").Entries.Select(integral => Integral(integral.Key, integral.Value))],
+            Maps = [.. output.Table("maps").Entries.Select(map => Map(map.Key, map.Value))],
+            Raster = output["raster"] is { } raster ? scope.Positive(raster) : null,
         };
     }
 
@@ -78,11 +78,40 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
             throw key!.Error($"'{key.Key}' does not apply to a steady run: {reason}.", "Remove it, or remove steady = true.");
     }
 
+    private static void RequireFileName(string name, Setting entry, string what)
+    {
+        if (name.Length is 0 or > 100 || name.Any(letter => char.IsControl(letter) || "/\\:*?\"<>|".Contains(letter)))
+            throw entry.Error($"'{name}' cannot be part of a file's name.", $"Name the {what} with letters, digits, spaces, '-' and '_'.");
+    }
+
+    private IntegralPlan Integral(string name, Setting integral)
+    {
+        if (!integral.IsTable)
+            throw integral.Error($"'{integral.Key}' is not a table.", "Write { of = \"FORMULA\" }, with over = \"NAME\" for a side or region.");
+        integral.AllowOnly("of", "over");
+        Setting? over = integral["over"];
+        if (over is { IsList: true, Items: [] })
+            throw over.Error($"'{over.Key}' is empty.", "Name a side or a region, or remove it to integrate over everything.");
+        return new(name, scope.Scalar(integral.Require("of", "\"p*nx\""), Depends.Solution | Depends.Normal),
+            over is null ? [] : over.IsList ? [.. over.Items.Select(item => item.Text)] : [over.Text]);
+    }
+
+    private MapPlan Map(string name, Setting map)
+    {
+        RequireFileName(name, map, "map");
+        if (!map.IsTable || map.Entries.Count != 1)
+            throw map.Error($"'{map.Key}' needs one formula to keep.", "Write { max = \"...\" }, { min = \"...\" } or { first = \"...\" }.");
+        map.AllowOnly("max", "min", "first");
+        (string key, Setting formula) = map.Entries.Single();
+        if (key == "first" && IsSteady)
+            throw formula.Error($"'{formula.Key}' does not apply to a steady run: no time passes.", "Remove it, or remove steady = true.");
+        return new(name, Enum.Parse<MapKind>(key, ignoreCase: true), scope.Scalar(formula, Depends.Solution));
+    }
+
     private SampleLine Line(string name, Setting line)
     {
         line.AllowOnly("from", "to", "points");
-        if (name.Length is 0 or > 100 || name.Any(letter => char.IsControl(letter) || "/\\:*?\"<>|".Contains(letter)))
-            throw line.Error($"'{name}' cannot be part of a file's name.", "Name the line with letters, digits, spaces, '-' and '_'.");
+        RequireFileName(name, line, "line");
         return new(scope.Point(line.Require("from", "[0, 0]")), scope.Point(line.Require("to", "[1, 0]")),
             line["points"] is { } points ? scope.Integer(points, 2, Limits.LinePoints) : 200);
     }

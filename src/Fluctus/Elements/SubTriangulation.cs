@@ -46,6 +46,19 @@ internal sealed class SubTriangulation
             [.. cells.Select(i => moments[i, 0])]);
     }
 
+    /// <summary>A rule of a simplex that is exact for polynomials which may jump between its dual cells.</summary>
+    public static QuadratureRule WithinDualCells(Shape simplex, int degree, int exactness)
+    {
+        QuadratureRule rule = Quadrature.OfDegree(simplex, exactness);
+        if (degree == 0 || simplex == Shape.Point)
+            return rule;
+        double[][][] pieces = [.. from small in SmallSimplices(simplex, degree)
+                                  from order in Subdivision.Orders(simplex.Vertices.Length)
+                                  select BarycentricPiece(small.Corners, order)];
+        return new([.. pieces.SelectMany(corners => rule.Points.Select(point => simplex.Blend(point, corners)))],
+            [.. pieces.SelectMany(_ => rule.Weights.Select(weight => weight / pieces.Length))]);
+    }
+
     /// <summary>From coefficients to the means over the dual cells, one matrix for each factor.</summary>
     public Matrix[] Means(Basis basis) =>
     [
@@ -97,6 +110,10 @@ internal sealed class SubTriangulation
         return cell;
     }
 
+    /// <summary>From a vertex by way of the middle of an edge, and of a face, to the centre.</summary>
+    private static double[][] BarycentricPiece(double[][] vertices, int[] order) =>
+        [.. order.Select((_, k) => vertices[0].Select((_, axis) => order[..(k + 1)].Average(v => vertices[v][axis])).ToArray())];
+
     /// <summary>The small simplices of a lattice, by the numbers and the coordinates of their vertices.</summary>
     private static IEnumerable<(int[] Nodes, double[][] Corners)> SmallSimplices(Shape simplex, int degree)
     {
@@ -122,8 +139,7 @@ internal sealed class SubTriangulation
         int[][] orders = [.. Subdivision.Orders(vertices)];
         Matrix parts = Matrix.OfRows(orders.GroupBy(order => order[0]).OrderBy(group => group.Key).Select(group => group.Select(order =>
         {
-            double[][] corners = [.. order.Select(
-                (_, k) => simplex.Centre.Select((_, axis) => order[..(k + 1)].Average(v => simplex.Vertices[v][axis])).ToArray())];
+            double[][] corners = BarycentricPiece(simplex.Vertices, order);
             return Matrix.OfRows([rule.Weights]) * lagrange.Values(0, [.. rule.Points.Select(point => simplex.Blend(point, corners))]);
         }).Aggregate((a, b) => a + b).Row(0).ToArray()));
 

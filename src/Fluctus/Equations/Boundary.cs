@@ -27,12 +27,25 @@ public sealed record Boundary(string Type)
 /// <param name="Outside">The outside variables, as formulas of the inside ones.</param>
 internal sealed record BoundaryType(string[]? Keys, Func<BoundaryValues, IEnumerable<Expr>> Outside);
 
+/// <summary>The faces of a side, for a condition that spreads a total over them.</summary>
+internal interface ISide
+{
+    /// <summary>In a condition, the place of its face in these lists.</summary>
+    static readonly Expr FaceNumber = Expr.Symbol("@faceNumber");
+
+    /// <summary>The length or area of each.</summary>
+    double[] Measures { get; }
+
+    /// <summary>The mean over each of a formula of the initial variables and position.</summary>
+    double[] InitialMeans(Expr formula);
+}
+
 /// <summary>What a <see cref="BoundaryType"/> has to work with.</summary>
 /// <param name="Values">The user's, by name.</param>
 /// <param name="State">The variables, if a whole state was given.</param>
-/// <param name="SideMeasure">The side's length or area.</param>
+/// <param name="Side">Where it applies.</param>
 /// <param name="IsCentral">The flux averages the two sides, and will not pick the incoming waves by itself.</param>
-internal sealed record BoundaryValues(IReadOnlyDictionary<string, Tensor> Values, Expr[] State, Func<double> SideMeasure, bool IsCentral)
+internal sealed record BoundaryValues(IReadOnlyDictionary<string, Tensor> Values, Expr[] State, ISide Side, bool IsCentral)
 {
     public Expr this[string key] => Values[key].Scalar;
 

@@ -64,6 +64,8 @@ public sealed record EquationSystem(int Dimension, IReadOnlyList<Expr> Variables
 
     internal IReadOnlyDictionary<string, BoundaryType> BoundaryTypes { get; init; } = new Dictionary<string, BoundaryType>();
 
+    internal IReadOnlyDictionary<string, PointSourceType> PointSourceTypes { get; init; } = new Dictionary<string, PointSourceType>();
+
     /// <summary>Formulas of the fields that must be positive, with what to do where they are not.</summary>
     internal IReadOnlyList<(string Name, Expr Formula, string Remedy)> Requirements { get; init; } = [];
 
@@ -99,8 +101,10 @@ internal sealed record Alternative(Expr Variable, string Name, Expr Formula)
     public static Alternative Of(Expr variable, string name, Func<Expr, Expr> formula) => new(variable, name, formula(Expr.Symbol(name)));
 }
 
-/// <summary>A source <c>-Matrix q</c> that may be stiff. <paramref name="Rate"/> bounds the matrix's eigenvalues.</summary>
-internal sealed record Drag(Tensor Matrix, Expr Rate);
+/// <summary>A kind of point source that is given by values of its own, such as the components of a tensor.</summary>
+/// <param name="Keys">The values, of which those not given are 0.</param>
+/// <param name="Strength">From the values to the source's integral in each equation.</param>
+internal sealed record PointSourceType(string[] Keys, Func<Tensor, Tensor> Strength);
 
 /// <summary>Marks a system whose depth may vanish. All its other variables are proportional to the depth.</summary>
 /// <param name="Depth">The variable.</param>

@@ -15,7 +15,7 @@ internal static class OutsideState
     /// <summary>
     /// The variables and fields outside, in terms of the state inside, <see cref="ElementMean"/>, the normal, position and time.
     /// </summary>
-    public static Expr[] Of(BalanceLaw law, NumericalFlux flux, (string Name, Boundary Condition, Func<double> Measure) side, Expr[]? exact)
+    public static Expr[] Of(BalanceLaw law, NumericalFlux flux, (string Name, Boundary Condition, ISide Faces) side, Expr[]? exact)
     {
         (EquationSystem system, Boundary boundary, string key) = (law.System, side.Condition, $"boundary.{side.Name}");
         BoundaryType type = system.BoundaryTypes.GetValueOrDefault(boundary.Type) ?? boundary.Type switch
@@ -43,9 +43,9 @@ internal static class OutsideState
         Expr[] state = type.Keys is null
             ? StateFormulas.Resolve(system, boundary.Values.ToDictionary(v => v.Key, v => v.Value.Scalar), key)
             : [];
-        var values = new BoundaryValues(boundary.Values, state, side.Measure, flux.Name == "central");
+        var values = new BoundaryValues(boundary.Values, state, side.Faces, flux.Name == "central");
         Tensor outside = law.LowerData(Tensor.Vector(type.Outside(values)).Substitute(inside, system.Variables));
-        Expr[] known = [.. law.State, .. ElementMean(law), .. law.Normal, .. Place.Symbols(law.Dimension), T];
+        Expr[] known = [.. law.State, .. ElementMean(law), .. law.Normal, .. Place.Symbols(law.Dimension), T, ISide.FaceNumber];
         foreach (Expr symbol in Graph.Walk(outside).Where(node => node.Op is Op.Symbol or Op.Derivative).Except(known))
             throw new InputException($"'{symbol}' has no meaning in [{key}].", "Remove it from the formula.") { Key = key };
         return [.. outside, .. law.State[outside.Count..]];

@@ -63,6 +63,10 @@ internal static class CellGeometry
     public static double[] Position(this Cell cell, double[] reference) =>
         [.. cell.Offset(Basis.Equispaced(cell.Shape, cell.Order).At(reference)).Select((offset, k) => cell.Nodes[k] + offset)];
 
+    /// <summary>The values of the place symbols at a position in the cell: itself, a point just inside, and the region.</summary>
+    public static double[] PlaceAt(this Cell cell, IReadOnlyList<double> position) =>
+        [.. position, .. position.Zip(cell.Centre(), (x, centre) => x + BatchGeometry.NearbyFraction * (centre - x)), cell.Label];
+
     /// <summary>Combines the nodes relative to the first, so that coordinates far from the origin lose no digits.</summary>
     public static double[] Offset(this Cell cell, ReadOnlySpan<double> weights)
     {

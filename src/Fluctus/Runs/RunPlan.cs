@@ -1,3 +1,5 @@
+using Fluctus.Symbolics;
+
 namespace Fluctus.Runs;
 
 /// <summary>How far a run goes, and what it writes.</summary>
@@ -24,6 +26,28 @@ internal sealed record RunPlan(double End)
     public IReadOnlyDictionary<string, double[]> Probes { get; init; } = new Dictionary<string, double[]>();
 
     public IReadOnlyDictionary<string, SampleLine> Lines { get; init; } = new Dictionary<string, SampleLine>();
+
+    public IReadOnlyList<IntegralPlan> Integrals { get; init; } = [];
+
+    public IReadOnlyList<MapPlan> Maps { get; init; } = [];
+
+    /// <summary>The cell size at which maps are also written as grids.</summary>
+    public double? Raster { get; init; }
+}
+
+/// <summary>A formula to integrate over some sides or regions; with none, over the whole mesh.</summary>
+internal sealed record IntegralPlan(string Name, Expr Formula, string[] Over);
+
+/// <summary>What to keep of a formula at each point, over all steps.</summary>
+internal sealed record MapPlan(string Name, MapKind Kind, Expr Formula);
+
+internal enum MapKind
+{
+    Max,
+    Min,
+
+    /// <summary>The first time at which it holds.</summary>
+    First,
 }
 
 /// <summary>Evenly spaced points, both ends included.</summary>

@@ -94,6 +94,9 @@ public sealed class Simulation : IDisposable
 
     internal int Threads => team.Size;
 
+    /// <summary>That of the rules for results, which are finer than the scheme's.</summary>
+    internal int FineDegree => Math.Min(Math.Max(Discretisation.QuadratureDegree + 2, 2 * Space.Degree + 5), Quadrature.MaxDegree);
+
     internal Solution Solution => Discretisation.View(Stepper.State, Time);
 
     /// <summary>Takes one step, which ends at <paramref name="until"/> at the latest.</summary>
@@ -235,8 +238,7 @@ public sealed class Simulation : IDisposable
             Warn(warning);
     }
 
-    private PointSet FinePoints(Block block) =>
-        PointSet.OfDegree(block.Shape, Math.Min(Math.Max(Discretisation.QuadratureDegree + 2, 2 * Space.Degree + 5), Quadrature.MaxDegree));
+    private PointSet FinePoints(Block block) => PointSet.OfDegree(block.Shape, FineDegree);
 
     private (double Sum, double Min, double Max)[] Summarise(Expr[] formulas, Func<Block, PointSet> points)
     {

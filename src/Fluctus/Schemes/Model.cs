@@ -42,7 +42,7 @@ internal sealed class Model
             .. problem.Boundaries.Values.SelectMany(side => side.Values.Values).SelectMany(value => value),
         ];
         DependsOnTime = problem.PointSources.Count > 0 || data.Uses(T);
-        PointSources = [.. problem.PointSources.Select(point => Locate(point.Key, point.Value))];
+        PointSources = [.. problem.PointSources.SelectMany(point => Locate(point.Key, point.Value))];
         SideOfLabel = AssignSides(problem);
 
         // A row's source is implicit as a whole, since its stiff terms may cancel. One that ignores the variables cannot be stiff.
@@ -91,16 +91,15 @@ internal sealed class Model
             key, $"{what} at {Wording.Point(point)} is outside the mesh.", $"Move it inside; the mesh spans {mesh.Locator.Extent}.");
     }
 
-    /// <summary>The explicit source with the drag, whose rate is capped near <c>1/step</c> so that no stiffness can overshoot.</summary>
-    public Tensor SourceWithDrag(Expr step)
+    /// <summary>The explicit source with the drag. <paramref name="transport"/> is the rate without either.</summary>
+    public Tensor SourceWithDrag(Expr step, Tensor? transport = null)
     {
         if (ImplicitSource is not null)
             return ExplicitSource;
         if (Problem.System.Drag is not { } drag)
             return Source;
-        Tensor matrix = Law.LowerData(drag.Matrix);
-        Expr delay = Max(step - 1 / Law.LowerData(drag.Rate).Scalar, 0);
-        return Source - Algebra.Solve(Identity(Law.Count) + delay * matrix, Dot(matrix, Tensor.Vector(Law.Variables)));
+        Drag lowered = drag with { Matrix = Law.LowerData(drag.Matrix), Rate = Law.LowerData(drag.Rate).Scalar };
+        return Source + lowered.Delayed(Law.Variables, transport is null ? Source.Map(_ => 0) : transport + Source, step);
     }
 
     private static InputException Refusal(string? key, string cause, string remedy) => new(cause, remedy) { Key = key };
@@ -130,24 +129,31 @@ internal sealed class Model
         };
     }
 
-    private void RefuseStrangers(IEnumerable<Expr> formulas, string key, Expr[] allowed, bool allowsPlace = true)
+    private void RefuseStrangers(IEnumerable<Expr> formulas, string key, Expr[] allowed)
     {
         EquationSystem system = Problem.System;
-        Expr[] place = allowsPlace ? Place.Symbols(system.Dimension) : [];
-        Expr[] known = [.. allowed, .. place, .. system.Scales.Select(scale => scale.Symbol)];
+        Expr[] known = [.. allowed, .. Place.Symbols(system.Dimension), .. system.Scales.Select(scale => scale.Symbol)];
         foreach (Expr symbol in Graph.Walk(formulas).Where(node => node.Op == Op.Symbol).Except(known))
             throw Refusal(key, $"'{symbol}' has no meaning in [{key}].", "Remove it from the formula.");
     }
 
-    private Tensor ByVariable(IReadOnlyDictionary<string, Expr> formulas, string key, Expr[] allowed, bool allowsPlace = true)
+    private Tensor ByVariable(IReadOnlyDictionary<string, Expr> formulas, string key, Expr[] allowed)
     {
         string[] names = [.. Law.Variables.Select(variable => variable.Name!)];
         StateFormulas.RefuseUnknown(formulas.Keys, names, key);
-        RefuseStrangers(formulas.Values, key, allowed, allowsPlace);
+        RefuseStrangers(formulas.Values, key, allowed);
         return Tensor.Vector(names.Select(name => formulas.GetValueOrDefault(name, 0)));
     }
 
-    private ((int, double[])[], Tensor) Locate(string name, PointSource source) => (
-        Find(Problem.Mesh, source.At, $"The point source '{name}'", $"point_sources.{name}.at"),
-        ByVariable(source.Strength, $"point_sources.{name}", [T], allowsPlace: false));
+    /// <summary>A strength that depends on the medium becomes one source for each element there, as the medium may jump.</summary>
+    private IEnumerable<((int, double[])[], Tensor)> Locate(string name, PointSource source)
+    {
+        (int Cell, double[] Reference)[] holders = Find(Problem.Mesh, source.At, $"The point source '{name}'", $"point_sources.{name}.at");
+        Tensor strength = ByVariable(source.Strength, $"point_sources.{name}", [T]);
+        Tensor Inside(Cell cell) => strength.WithEntries(Place.FromInside(strength))
+            .Substitute(Place.Symbols(Law.Dimension), cell.PlaceAt(source.At).Select(value => (Expr)value));
+        return Place.IsUsedBy(strength)
+            ? holders.Select(holder => (new[] { holder }, Inside(Problem.Mesh.Topology.Cells[holder.Cell]) / holders.Length))
+            : [(holders, strength)];
+    }
 }

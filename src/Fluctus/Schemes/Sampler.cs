@@ -39,6 +39,12 @@ internal sealed class Sampler
     public void Visit(Solution solution, Action<Batch, PointSet, Rows> visit) => space.ForEachBatch(batch =>
     {
         using Scratch scratch = Scratch.Open();
+        visit(batch, points[batch.Block.Index], Evaluate(solution, batch, scratch));
+    });
+
+    /// <summary>The formulas' values in one batch.</summary>
+    public Rows Evaluate(Solution solution, Batch batch, Scratch scratch)
+    {
         PointSet own = points[batch.Block.Index];
         Rows time = scratch.Take(1, 1);
         time.Span(1).Fill(solution.Time);
@@ -47,8 +53,8 @@ internal sealed class Sampler
         geometry?[batch.Block.Index].Evaluate(space.Topology.Cells, batch.Cells, raw, batch.IsAffine);
         Rows values = scratch.Take(own.Count, width);
         kernel.Run(own.Count, time, state, slopes, raw, values);
-        visit(batch, own, values);
-    });
+        return values;
+    }
 
     /// <summary>Of each formula: the sum by the points' weights, the least and the most. NaN spreads to all three.</summary>
     public (double Sum, double Min, double Max)[] Summarise(Solution solution)

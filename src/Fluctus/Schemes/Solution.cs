@@ -59,9 +59,8 @@ internal sealed record SamplePoint(int Cell, double[] Reference, double[] Basis,
     public static SamplePoint At(Space space, IReadOnlyList<double> position, (int Cell, double[] Reference) holder)
     {
         Cell cell = space.Topology.Cells[holder.Cell];
-        double[] nearby = [.. position.Zip(cell.Centre(), (x, centre) => x + BatchGeometry.NearbyFraction * (centre - x))];
         return new(holder.Cell, holder.Reference, space.Blocks.First(block => block.Shape == cell.Shape).Basis.At(holder.Reference),
-            [.. position, .. nearby, cell.Label]);
+            cell.PlaceAt(position));
     }
 }
 

@@ -34,6 +34,10 @@ internal static class Elasticity
         Tensor incoming = (traction + medium.Impedance.Times(u)) / 2;
         Tensor outgoing = Tensor.Vector([.. u - medium.Impedance.Inverse.Times(incoming), .. WithTractionAdded(-incoming)]);
 
+        // A moment tensor M is a stress that the strain does not explain: σ = C ε - M δ, with the equivalent force -div(M δ).
+        string[] entries = [.. components.Select(c => $"{Coordinates[c.I]}{Coordinates[c.J]}")];
+        Tensor Released(Tensor rate) => Tensor.Vector([.. u.Map(_ => 0), .. -Dot(compliance, rate)]);
+
         return new(dimension, state,
         [
             .. rho * Dt(u) - Div(sigma),
@@ -52,6 +56,11 @@ internal static class Elasticity
                 ["wall"] = new([], _ => [.. -u, .. stress]),
                 ["free-surface"] = new([], _ => [.. u, .. WithTractionAdded(-2 * traction)]),
                 ["absorbing"] = new([], given => given.Imposing(outgoing, state)),
+            },
+            PointSourceTypes = new Dictionary<string, PointSourceType>
+            {
+                ["moment"] = new(entries, moment => Released(moment.WithEntries(Calculus.Derivatives(moment, T)))),
+                ["moment_rate"] = new(entries, Released),
             },
         };
 

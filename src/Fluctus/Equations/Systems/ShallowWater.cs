@@ -11,12 +11,8 @@ internal static class ShallowWater
         (Expr g, Expr b, Expr manning) = (parameters.Positive("g", 9.81), parameters.Field("b", 0), parameters.Field("manning", 0));
         EquationSystem water = Frictionless(dimension, g, b);
         Expr rate = g * manning * manning * Algebra.Norm(water.Vectors[0]) / Pow(water.Variables[0], 7.0 / 3);
-        return water with
-        {
-            Drag = manning.IsZero
-            ? null
-            : new(Tensor.Matrix(dimension + 1, dimension + 1, (i, j) => i == j && i > 0 ? rate : 0), rate)
-        };
+        Tensor matrix = Tensor.Matrix(dimension + 1, dimension + 1, (i, j) => i == j && i > 0 ? rate : 0);
+        return water with { Drag = manning.IsZero ? null : new(matrix, rate) { IsQuadratic = true } };
     }
 
     public static EquationSystem Frictionless(int dimension, Expr g, Expr b)

@@ -33,7 +33,7 @@ internal static class WaterBoundaries
             {
                 // With q the flow per length, u·n = -g q/c², so the celerity solves 2c³ - R c² = g q.
                 // Newton's method falls to it from above.
-                Expr gq = g * given["flow"] / given.SideMeasure();
+                Expr gq = g * Conveyance.Spread(given["flow"], given.Side, g, b, h);
                 Expr critical = Max(Pow(Abs(gq), 1.0 / 3), 1e-20);
                 Expr c = Max(outgoing / 2, 0) + critical;
                 for (int iteration = 0; iteration < 6; iteration++)

@@ -103,15 +103,17 @@ internal sealed class GalerkinTerms
     /// <summary>Adds <c>-∮ φσ loss</c> to a load.</summary>
     public void Lift(Rows losses, Rows load) => lift.Apply(losses, load);
 
-    /// <summary><c>∫ φσ s</c>.</summary>
+    /// <summary><c>∫ φσ s</c>, after <see cref="Transport"/>.</summary>
     public void Source(in BatchWork work, Rows load, Rows gains)
     {
-        work.Load.Span(space.Count * space.Law.Count).Clear();
+        if (dual is not null && sources.NeedsTransport)
+            weakForm.Apply(work);
+        BatchWork own = work with { Load = work.Scratch.Totals(space.Count * space.Law.Count).WithWidth(space.Law.Count) };
         if (hasSpreadSource)
-            sources.AddSpread(work, work.Batch.LiveLanes, gains);
+            sources.AddSpread(own, work.Batch.LiveLanes, gains, work.Load);
         if (sources.HasPoints(work.Batch))
-            sources.AddPoints(work, null, gains);
-        fromModes.Apply(work.Load, load);
+            sources.AddPoints(own, null, gains);
+        fromModes.Apply(own.Load, load);
     }
 
     /// <summary>

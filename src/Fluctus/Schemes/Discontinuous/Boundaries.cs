@@ -32,24 +32,25 @@ internal sealed class Boundaries
         foreach ((string side, Boundary condition) in model.Problem.Boundaries)
         {
             var own = found.Where(patch => patch.side == side).ToArray();
-            double Measure() => topology.BoundaryFaces().Where(face => SideOf(face.Cell, face.Face) == side)
-                .Sum(face => topology.Cells[face.Cell].FaceMeasure(face.Face));
-            Expr[] outside = OutsideState.Of(law, flux, (side, condition, Measure), model.Exact);
+            var whole = new SideFaces(model, space, side);
+            Expr[] outside = OutsideState.Of(law, flux, (side, condition, whole), model.Exact);
             outside = usesMeans ? outside : outside.Replace(OutsideState.ElementMean(law), law.State);
             outside = law.Regular(outside);
             var table = new PointData(faces.Raw, own.Length);
             DataKernel kernel = table.Compile(
-                Common.Clock, Port.In(Common.Mask), Port.In(law.State), Port.In(OutsideState.ElementMean(law)),
+                Common.Clock, new Port([(0, Common.Mask), (2, ISide.FaceNumber)], [], IsUniform: true),
+                Port.In(law.State), Port.In(OutsideState.ElementMean(law)),
                 Port.Update(faces.Pair.Outside, outside.Zip(faces.Pair.Outside, (given, old) => Maths.If(Common.Mask, given, old))));
             NeedsMeans |= outside.Uses(OutsideState.ElementMean(law));
             tables.Add(table);
             foreach ((int slot, (Batch batch, int face, _)) in own.Index())
             {
-                var masks = new RowBuffer(1, 2);
+                var masks = new RowBuffer(1, 3);
                 for (int lane = 0; lane < Lanes.Count; lane++)
                 {
                     masks.Rows[0, 0, lane] = SideOf(batch.Cells[lane], face) == side ? 1 : 0;
                     masks.Rows[0, 1, lane] = lane < batch.Live ? masks.Rows[0, 0, lane] : 0;
+                    masks.Rows[0, 2, lane] = whole.NumberOf(batch.Cells[lane], face);
                 }
 
                 all.Add((batch, new Patch(face, slot, table, kernel, masks)));
@@ -99,6 +100,6 @@ internal sealed class Boundaries
         }
     }
 
-    /// <summary>One condition on one face of a batch. The masks are its lanes, and those of them that count in sums.</summary>
+    /// <summary>One condition on one face of a batch. The masks are its lanes, those that count in sums, and their numbers.</summary>
     private sealed record Patch(int Face, int Slot, PointData Data, DataKernel Kernel, RowBuffer Masks);
 }

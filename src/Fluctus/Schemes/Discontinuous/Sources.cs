@@ -19,9 +19,11 @@ internal sealed class Sources
     {
         BalanceLaw law = model.Law;
         count = law.Count;
-        Tensor source = model.SourceWithDrag(Common.Step);
+        (Tensor transport, var geometry) = (Tensor.Symbols("transport", count), new GeometrySymbols(law.Dimension));
+        Tensor source = model.SourceWithDrag(Common.Step, transport * geometry.InverseJacobian);
+        NeedsTransport = source.Uses(transport);
         if (source.Any(entry => !entry.IsZero))
-            spread = volume.Compile(Common.Clock, Port.In(law.State), Port.Out(source * new GeometrySymbols(law.Dimension).Jacobian));
+            spread = volume.Compile(Common.Clock, Port.In(law.State), Port.In(transport), Port.Out(source * geometry.Jacobian));
 
         // The mask is each lane's share in the gains: 0 for a repeat, and less than 1 where the limiter blends.
         Tensor extra = Tensor.Symbols("extra", count);
@@ -43,18 +45,23 @@ internal sealed class Sources
         points = [.. space.Batches.Select(batch => shares[batch.Number].ToArray())];
     }
 
+    /// <summary>A drag must know the load that it is to balance.</summary>
+    public bool NeedsTransport { get; }
+
     public bool HasPoints(Batch batch) => points[batch.Number].Length > 0;
 
     public void SetTime(double time) => strengths.Evaluate([time], currentStrengths);
 
-    public void AddSpread(in BatchWork work, Rows share, Rows gains)
+    /// <summary><paramref name="transport"/> is the load of fluxes and products, if the work's load does not hold it.</summary>
+    public void AddSpread(in BatchWork work, Rows share, Rows gains, Rows? transport = null)
     {
         if (spread is null)
             return;
         using Scratch scratch = work.Scratch.Inner();
         Rows extra = scratch.Take(work.Nodes, count);
         Rows values = work.Rule.ValuesFor(extra, scratch);
-        spread.Run(work.Batch.Number, work.Rule.Count, work.Clock, work.Values, values);
+        Rows moved = NeedsTransport ? work.Rule.AtPoints(transport ?? work.Load, scratch) : default;
+        spread.Run(work.Batch.Number, work.Rule.Count, work.Clock, work.Values, moved, values);
         work.Rule.Project(values, extra);
         add.Run(work.Nodes, work.Clock, work.Batch.Block.NodeWeights, share, extra, work.Load, gains);
     }

@@ -42,7 +42,8 @@ internal sealed class FiniteVolumes
         // With Z = ∫W and |K| the element's totals:  rate = Z⁻¹ (|K̂| gain + |K| s)
         Centroids = new PointData(new GeometrySymbols(law.Dimension).All, dg.Space.Batches.Length);
         (Tensor gain, Expr referenceMeasure) = (Tensor.Symbols("gain", n), Expr.Symbol("@referenceMeasure"));
-        Tensor source = model.SourceWithDrag(Common.Step).Substitute(law.State, law.Regular(law.State)) * dg.Means.Measure;
+        Tensor source = model.SourceWithDrag(Common.Step, gain * (referenceMeasure / dg.Means.Measure))
+            .Substitute(law.State, law.Regular(law.State)) * dg.Means.Measure;
         divide = Centroids.Compile(
             Common.Clock, Port.Uniform(referenceMeasure), Port.Uniform(dg.Means.TotalSymbols),
             Port.In(Common.Mask), Port.In(Common.Weight), Port.In(law.State), Port.In(gain),

@@ -16,11 +16,14 @@ internal sealed class LimitedView : IOverlay
     private readonly Limiter limiter;
     private readonly Admissibility admissibility;
     private readonly Kernel? dry;
+    private readonly Kernel replace;
     private readonly ConditionalWeakTable<double[][], int[]> subcellsOfPoints = [];
 
     public LimitedView(BalanceLaw law, Limiter limiter, Admissibility admissibility)
     {
         (width, this.limiter, this.admissibility) = (law.Width, limiter, admissibility);
+        (Expr mean, Expr value) = (Expr.Symbol("@mean"), Expr.Symbol("@value"));
+        replace = new Kernel(Port.Uniform(Common.Mask), Port.In(mean), Port.Update([value], [Maths.If(Common.Mask, mean, value)]));
         if (Shoreline.Of(law) is { } shore)
             dry = new Kernel(Port.Update(law.State, shore.WithDepth(shore.Damped(law.State), Maths.Max(law.State[shore.Depth], 0), 1)));
     }
@@ -40,12 +43,9 @@ internal sealed class LimitedView : IOverlay
 
         Rows means = limiter.Subcells.Means(batch, state, scratch);
         dry?.Run(batch.Block.Nodes, means);
-        int[] subcells = subcellsOfPoints.GetValue(
-            points, all => [.. all.Select(SubTriangulation.Of(batch.Block.Shape, batch.Block.Basis.Degree).CellAt)]);
-        for (int lane = 0; lane < Lanes.Count; lane++)
-        {
-            for (int entry = 0; flags[0, 0, lane] > 0 && entry < points.Length * width; entry++)
-                values[entry / width, entry % width, lane] = means[subcells[entry / width], entry % width, lane];
-        }
+        int[] subcells = subcellsOfPoints.GetOrAdd(
+            points, static (all, block) => [.. all.Select(SubTriangulation.Of(block.Shape, block.Basis.Degree).CellAt)], batch.Block);
+        for (int point = 0; point < points.Length; point++)
+            replace.Run(width, flags, means.At(subcells[point]).WithWidth(1), values.At(point).WithWidth(1));
     }
 }

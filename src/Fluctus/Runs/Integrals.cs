@@ -1,0 +1,78 @@
+using Fluctus.Equations;
+using Fluctus.Meshes;
+using Fluctus.Schemes;
+using Fluctus.Symbolics;
+using static Fluctus.Symbolics.Maths;
+
+namespace Fluctus.Runs;
+
+/// <summary>The user's integrals over sides, regions or the whole mesh, as columns of the history.</summary>
+internal sealed class Integrals : Follower
+{
+    private const string Everything = "everything";
+
+    private readonly Simulation simulation;
+    private readonly Integrator[] integrators;
+
+    public Integrals(Simulation simulation, IReadOnlyList<IntegralPlan> plans)
+    {
+        (this.simulation, Columns) = (simulation, [.. plans.Select(plan => plan.Name)]);
+        integrators = [.. plans.Select(Prepare)];
+    }
+
+    public override IEnumerable<string> Columns { get; }
+
+    public override double[] Row()
+    {
+        Solution solution = simulation.Solution;
+        return Array.ConvertAll(integrators, integrator => integrator.Integrate(solution));
+    }
+
+    private static InputException Refusal(IntegralPlan plan, string key, string cause, string remedy) =>
+        new(cause, remedy) { Key = $"output.integrals.{plan.Name}.{key}" };
+
+    private Integrator Prepare(IntegralPlan plan)
+    {
+        (BalanceLaw law, Topology topology) = (simulation.Law, simulation.Space.Topology);
+        IEnumerable<string> taken =
+            ["t", "residual", .. law.Variables.Select(q => q.Name!), .. simulation.Ledger.First.Balances.Select(balance => balance.Name)];
+        if (taken.Contains(plan.Name))
+            throw Refusal(plan, "of", $"history.csv already has a column '{plan.Name}'.", "Give the integral another name.");
+
+        // A velocity is 0/0 on dry land, which adds nothing.
+        Expr formula = law.LowerData(plan.Formula).Scalar;
+        if (law.System.Shore is { } shore)
+            formula = If(IsFinite(formula) | !Equal(shore.Depth, 0), formula, 0);
+
+        string[] names = plan.Over is [Everything] && !topology.Labels.Any(label => label.Contains(Everything)) ? [] : plan.Over;
+        bool onSides = IsOnSides(plan, names, topology);
+        bool IsNamed(int label) => label >= 0 && topology.Labels[label].Any(names.Contains);
+        return new Integrator(simulation.Solution, formula, simulation.FineDegree, onSides, (cell, face) => onSides
+            ? topology[cell, face].IsBoundary && IsNamed(topology[cell, face].Label)
+            : names.Length == 0 || IsNamed(topology.Cells[cell].Label));
+    }
+
+    private bool IsOnSides(IntegralPlan plan, string[] names, Topology topology)
+    {
+        (string[] sides, string[] regions) = ([.. topology.Sides().Keys], [.. topology.Regions().Keys]);
+        foreach (string name in names.Except([.. sides, .. regions]))
+        {
+            throw Refusal(plan, "over", $"The mesh has no open side or region '{name}'.",
+                Wording.Suggest(name, [.. sides, .. regions], "sides and regions"));
+        }
+
+        (bool areSides, bool areRegions) = (names.Length > 0 && names.All(sides.Contains), names.All(regions.Contains));
+        bool usesNormal = plan.Formula.Uses(NormalComponents);
+        if (!areSides && !areRegions)
+            throw Refusal(plan, "over", $"The integral '{plan.Name}' is over both sides and regions.", "Make it two integrals.");
+        if (!areSides && usesNormal)
+        {
+            throw Refusal(plan, "of", $"The integral '{plan.Name}' uses the normal, which only a side has.",
+                sides.Length > 0 ? $"Name a side in 'over'. The sides are: {Wording.List(sides)}." : "Remove it: the mesh has no sides.");
+        }
+
+        if (areSides && areRegions && !usesNormal)
+            simulation.Warn($"'{names[0]}' names both a side and a region. The integral '{plan.Name}' is over the side.");
+        return areSides;
+    }
+}
