@@ -59,6 +59,30 @@ internal sealed class Shoreline
     }
 
     /// <summary>
+    /// Takes out of the bed's step the fall that friction uses up over a <paramref name="distance"/>. A sheet that runs down a slope
+    /// would otherwise fall freely from each subcell to the next, however rough the ground. A level surface keeps its whole step.
+    /// </summary>
+    public StatePair Eased(StatePair pair, double distance)
+    {
+        BalanceLaw law = pair.Law;
+        if (bed < 0 || law.System.Drag is not { IsQuadratic: true } drag)
+            return pair;
+
+        // The slower side's speed at the deeper side's depth has no more friction than either, and a pond or dry land has none.
+        IReadOnlyList<Expr> momentum = law.System.Vectors[0];
+        Expr squaredSpeed = Sum(momentum.Select(m => Square(m / law.State[Depth])));
+        Expr depth = Max(pair.Inside[Depth], pair.Outside[Depth]), flow = depth * Sqrt(Min(pair.In(squaredSpeed), pair.Out(squaredSpeed)));
+        Expr[] gentler = [.. law.State.Select((q, i) => i == Depth ? depth : q == momentum[0] ? flow : 0)];
+        Expr weight = law.Products[0][Array.IndexOf(law.State, momentum[0]), bed];
+        Expr slope = (pair with { Inside = gentler, Outside = gentler }).Mean(drag.Rate * momentum[0] / weight);
+
+        Expr step = Bed(pair.Outside) - Bed(pair.Inside), fall = 2 * (step + (pair.Outside[Depth] - pair.Inside[Depth]));
+        Expr used = Min(Max(Min(step, fall), 0), distance * slope) + Max(Min(Max(step, fall), 0), -distance * slope);
+        Expr[] Shifted(Expr[] state, Expr by) => [.. state.Select((value, i) => i == bed ? value + by : value)];
+        return pair with { Inside = Shifted(pair.Inside, used / 2), Outside = Shifted(pair.Outside, -used / 2) };
+    }
+
+    /// <summary>
     /// Both sides on one bed, <c>min(max(b_L, b_R), min(η_L, η_R))</c> (Chen and Noelle 2017): water that lies below the other side's bed
     /// meets a wall, and water above the other side's surface falls freely. A step under deep water is left to the path, which is truer.
     /// </summary>

@@ -28,7 +28,7 @@ internal sealed class FiniteVolumes
 
         (Expr[] head, Tensor wall) = (Graph.Symbols("head", law.Width), Tensor.Symbols("wall", law.Dimension));
         Expr area = Algebra.Norm(wall);
-        var across = SubcellFlux.Of(flux, new StatePair(law, law.Regular(law.State), law.Regular(head), wall / area), shore);
+        var across = SubcellFlux.Of(flux, new StatePair(law, law.Regular(law.State), law.Regular(head), wall / area), shore, dg.Space);
         crossWalls = dg.Centre.Compile(
             Common.Clock, Port.In([.. law.State, .. head]), Port.In(wall),
             Port.Out([.. across.Inside * area, .. across.Outside * area]), StepBound.Largest(across.Speed));

@@ -35,7 +35,7 @@ internal sealed class LimitedFaces
         // Only the departure from the flux of the element's mean is spread. That is zero in a uniform flow and in a lake at rest,
         // on curved faces too:   loss = f(mean)·n + V(trace → mean) + spread(flux + V(mean → shown) - f(mean)·n)
         StatePair pair = subfaces.Pair with { Inside = law.Regular(inside), Outside = law.Regular(outside) };
-        var through = SubcellFlux.Of(flux, pair, shore);
+        var through = SubcellFlux.Of(flux, pair, shore, dg.Space);
         var fromMean = new StatePair(law, law.Regular(mean), pair.Inside, law.Normal);
         cross = subfaces.Data.Compile(
             Common.Clock, Port.Uniform(mean), Port.In(inside), Port.In(outside), Port.Out(through.Inside * FaceSet.Area),
