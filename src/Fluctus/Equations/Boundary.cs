@@ -47,6 +47,9 @@ internal interface ISide
 /// <param name="IsCentral">The flux averages the two sides, and will not pick the incoming waves by itself.</param>
 internal sealed record BoundaryValues(IReadOnlyDictionary<string, Tensor> Values, Expr[] State, ISide Side, bool IsCentral)
 {
+    /// <summary>What the scheme's flux carries out of the mesh, given the variables outside.</summary>
+    public required Func<Expr[], Tensor> Through { get; init; }
+
     public Expr this[string key] => Values[key].Scalar;
 
     /// <summary>The outside state for which the flux sees <paramref name="face"/> on the face.</summary>

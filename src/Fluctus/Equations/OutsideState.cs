@@ -43,7 +43,10 @@ internal static class OutsideState
         Expr[] state = type.Keys is null
             ? StateFormulas.Resolve(system, boundary.Values.ToDictionary(v => v.Key, v => v.Value.Scalar), key)
             : [];
-        var values = new BoundaryValues(boundary.Values, state, side.Faces, flux.Name == "central");
+        var values = new BoundaryValues(boundary.Values, state, side.Faces, flux.Name == "central")
+        {
+            Through = beyond => flux.Through(new(law, law.Regular(law.State), law.Regular([.. beyond, .. law.State[law.Count..]]), law.Normal)),
+        };
         Tensor outside = law.LowerData(Tensor.Vector(type.Outside(values)).Substitute(inside, system.Variables));
         Expr[] known = [.. law.State, .. ElementMean(law), .. law.Normal, .. Place.Symbols(law.Dimension), T, ISide.FaceNumber];
         foreach (Expr symbol in Graph.Walk(outside).Where(node => node.Op is Op.Symbol or Op.Derivative).Except(known))

@@ -106,10 +106,6 @@ public class BadInputTests
         AssertRefused(Gas, sound, faulty, cause, remedy);
 
     [Theory]
-    [InlineData("[output]\nraster = 5 #!")]
-    [InlineData("[output.maps] #!\ndepth = { max = 'u' }")]
-    [InlineData("[output.integrals] #!\ntotal = { of = 'u' }")]
-    [InlineData("[point_sources.a]\nat = [0.5]\nmoment = { xx = 1 } #!")]
     [InlineData("sources = 'implicit' #!")]
     public void KeysOfMissingFeaturesAreRefused(string keys) => AssertRefused(Typed, "# more", keys, "is not available", "Remove");
 

@@ -24,6 +24,16 @@ internal static class WaterBoundaries
             return [depth, .. depth * velocity, .. others.Select(other => leaves * depth * Carried(other))];
         }
 
+        // With q the flow per length, u·n = -g q/c², so the celerity solves 2c³ - R c² = g q. Newton's method falls to it from above.
+        Expr[] Carrying(Expr q)
+        {
+            Expr gq = g * q, critical = Max(Pow(Abs(gq), 1.0 / 3), 1e-20);
+            Expr c = Max(outgoing / 2, 0) + critical;
+            for (int iteration = 0; iteration < 6; iteration++)
+                c = Max(c - (2 * c - outgoing - gq / (c * c)) / Max(2 + 2 * gq / (c * c * c), 0.5), critical);
+            return Outside(c, -gq / (c * c));
+        }
+
         return new()
         {
             ["surface"] = new(["eta"], given => Outside(Celerity(given["eta"] - b), outgoing - 2 * Celerity(given["eta"] - b))),
@@ -31,14 +41,11 @@ internal static class WaterBoundaries
                 Outside(Max(outgoing + 2 * Celerity(given["eta"] - b), 0) / 4, (outgoing - 2 * Celerity(given["eta"] - b)) / 2)),
             ["discharge"] = new(["flow"], given =>
             {
-                // With q the flow per length, u·n = -g q/c², so the celerity solves 2c³ - R c² = g q.
-                // Newton's method falls to it from above.
-                Expr gq = g * Conveyance.Spread(given["flow"], given.Side, g, b, h);
-                Expr critical = Max(Pow(Abs(gq), 1.0 / 3), 1e-20);
-                Expr c = Max(outgoing / 2, 0) + critical;
-                for (int iteration = 0; iteration < 6; iteration++)
-                    c = Max(c - (2 * c - outgoing - gq / (c * c)) / Max(2 + 2 * gq / (c * c * c), 0.5), critical);
-                return Outside(c, -gq / (c * c));
+                // An approximate flux lets in a little more or less than the state outside carries, so the aim is corrected.
+                Expr wanted = Conveyance.Spread(given["flow"], given.Side, g, b, h), aim = wanted;
+                for (int correction = 0; correction < 2; correction++)
+                    aim += wanted + given.Through(Carrying(aim))[0];
+                return Carrying(aim);
             }),
         };
     }
