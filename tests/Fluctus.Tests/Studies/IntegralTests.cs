@@ -80,7 +80,7 @@ public class IntegralTests
                 + "even = { of = 'nx + 2*ny', over = ['xmin', 'xmax', 'ymin', 'ymax'] } }");
 
         Assert.Equal(1, run["range.limiter.max"]);
-        Assert.All(run.History("volume"), volume => Assert.Equal(1, volume / run.History("h")[0], 1e-13));
+        Assert.All(run.History("h").Zip(run.History("volume")), row => Assert.Equal(row.First, row.Second, 1e-13));
         Assert.All(run.History("even"), force => Assert.Equal(0, force, 1e-13));
         Assert.InRange(run.History("energy")[^1], 1e-6, 4 * G * run.History("h")[0]);
     }

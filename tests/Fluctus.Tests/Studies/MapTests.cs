@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Fluctus.Cases;
+using Fluctus.Cli;
 using Fluctus.Runs;
 using Fluctus.Tests.Support;
 using static Fluctus.Tests.Studies.Study;
@@ -98,6 +99,31 @@ public class MapTests
             "initial.u=x*y + z", "output={ snapshots = 0, maps.peak.max = 'u + x' }");
 
         Assert.All(VtkReader.Probe(run.PathOf("maps.vtu"), "peak"), at => Assert.Equal(at.X * at.Y + at.Z + 1 + at.X, at.Value, 1e-5));
+    }
+
+    [Fact]
+    public void AStudyResumedOnThreeRanksWritesWhatAnUnbrokenOneDoes()
+    {
+        using var folder = new TemporaryFolder();
+        string[] settings =
+        [
+            "mesh={ min = [-1, 0], max = [1, 2], cells = [6, 5], element = 'triangle' }", "fields.b=0.3*y^2", "equations.manning=0.05",
+            "boundary.xmax={ type = 'discharge', flow = 't' }", "time.end=0.1", "output.report=false",
+            "output.integrals={ wet.of = 'h > 0.01', push = { of = 'h^2*ny', over = 'ymin' } }",
+        ];
+        string[] command = ["run", folder.Write("dam.toml", Dam), "--threads=1", .. settings.SelectMany(text => new[] { "--set", text })];
+
+        Assert.Equal(0, CaseRun.Command([.. command, "--out", folder.PathOf("whole")]).ExitCode);
+        Assert.Equal(0, CaseRun.Command([.. command, "--out", folder.PathOf("broken"), "--set", "time.max_steps=9"]).ExitCode);
+        Assert.All(
+            ThreadRanks.Run(3, transport => Cli.Ranks.Execute(
+                [.. command, "--out", folder.PathOf("broken"), "--resume"], new Terminal(TextWriter.Null, TextWriter.Null), transport)),
+            code => Assert.Equal(ExitCode.Done, code));
+
+        Assert.All(["maps.vtu", "map-peak.asc", "map-arrival.asc"],
+            name => Assert.Equal(File.ReadAllBytes(folder.PathOf($"whole/{name}")), File.ReadAllBytes(folder.PathOf($"broken/{name}"))));
+        double[] LastRow(string run) => [.. File.ReadLines(folder.PathOf($"{run}/history.csv")).Last().Split(',').Select(Number)];
+        Assert.All(LastRow("whole").Zip(LastRow("broken")), pair => Assert.Equal(pair.First, pair.Second, 1e-12));
     }
 
     /// <summary>All that is left is the small record through which a scheme shows its state.</summary>
