@@ -116,7 +116,7 @@ public class MapTests
         Assert.Equal(0, CaseRun.Command([.. command, "--out", folder.PathOf("whole")]).ExitCode);
         Assert.Equal(0, CaseRun.Command([.. command, "--out", folder.PathOf("broken"), "--set", "time.max_steps=9"]).ExitCode);
         Assert.All(
-            ThreadRanks.Run(3, transport => Cli.Ranks.Execute(
+            ThreadRanks.Run(3, transport => Fluctus.Cli.Ranks.Execute(
                 [.. command, "--out", folder.PathOf("broken"), "--resume"], new Terminal(TextWriter.Null, TextWriter.Null), transport)),
             code => Assert.Equal(ExitCode.Done, code));
 
