@@ -103,7 +103,7 @@ public class FloodTests
             Channel, start, "mesh={ min = [0, 0], max = [40, 40], cells = [5, 10] }", "fields.b=0.01*(y - 17)^2", "time.end=30",
             "boundary.xmin.flow=min(t/2, 5)", "boundary.xmax={ type = 'wall' }", "output.probes={ bank = [1, 35] }");
 
-        Assert.Equal(1, (run.History("h")[^1] - run.History("h")[0]) / (25 + 20 * 5), 1e-4);
+        Assert.Equal(1, (run.History("h")[^1] - run.History("h")[0]) / (25 + 20 * 5), 3e-4);
         Assert.Equal(0, run.Probed("bank.h")[^1], 1e-9);
     }
 

@@ -41,11 +41,11 @@ internal static class WaterBoundaries
                 Outside(Max(outgoing + 2 * Celerity(given["eta"] - b), 0) / 4, (outgoing - 2 * Celerity(given["eta"] - b)) / 2)),
             ["discharge"] = new(["flow"], given =>
             {
-                // An approximate flux lets in a little more or less than the state outside carries, so the aim is corrected.
-                Expr wanted = Conveyance.Spread(given["flow"], given.Side, g, b, h), aim = wanted;
-                for (int correction = 0; correction < 2; correction++)
-                    aim += wanted + given.Through(Carrying(aim))[0];
-                return Carrying(aim);
+                // An approximate flux lets in a little more or less than the state outside carries, so a secant step corrects the aim.
+                Expr wanted = Conveyance.Spread(given["flow"], given.Side, g, b, h);
+                Expr Shortfall(Expr aim) => wanted + given.Through(Carrying(aim))[0];
+                Expr first = Shortfall(wanted), left = Shortfall(wanted + first) / first;
+                return Carrying(wanted + first / If(left < 0.75, 1 - left, If(IsFinite(left), 0.25, 1)));
             }),
         };
     }
