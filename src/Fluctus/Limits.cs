@@ -74,6 +74,9 @@ internal static class Limits
     [Description("`points` of a line")]
     public const int LinePoints = 1_000_000;
 
+    [Description("cells of a `raster`")]
+    public const int RasterCells = 100_000_000;
+
     /// <summary><paramref name="what"/> goes on "There are more than 100".</summary>
     public static void Require(double count, long limit, string what, string remedy, string? key = null)
     {

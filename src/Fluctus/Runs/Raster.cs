@@ -12,7 +12,6 @@ namespace Fluctus.Runs;
 /// </summary>
 internal sealed class Raster
 {
-    private const double MostCells = 1e8;
     private const string NoData = "-9999";
 
     /// <summary>A centre on an edge belongs to both sides, whatever the round-off in large coordinates.</summary>
@@ -31,16 +30,17 @@ internal sealed class Raster
         (this.size, corner) = (size, (Along(0).Min(), Along(1).Min()));
         (double width, double height) = (Along(0).Max() - corner.X, Along(1).Max() - corner.Y);
         double Count(double length) => Math.Max(Math.Ceiling(length / size - Slack), 1);
-        if (Count(width) * Count(height) > MostCells || size > Math.Max(width, height))
+        if (Count(width) * Count(height) > Limits.RasterCells || size > Math.Max(width, height))
         {
             throw Refusal(
                 $"A raster of cell size {Wording.Number(size)} has {Wording.Number(Count(width))} by {Wording.Number(Count(height))} cells "
                     + $"on a mesh of {Wording.Number(width)} by {Wording.Number(height)}.",
                 $"Give the size of one cell in the mesh's units, such as {Wording.Number(Math.Sqrt(width * height) / 500)}. "
-                    + $"The limit is {Wording.Number(MostCells)} cells.");
+                    + $"The limit is {Wording.Count(Limits.RasterCells)} cells.");
         }
 
         (columns, rows) = ((int)Count(width), (int)Count(height));
+        Memory.Require((double)sizeof(double) * columns * rows, "The raster", "Use larger cells.", "output.raster");
     }
 
     /// <summary>Writes one quantity of the blocks. NaN is no data, as is all that lies outside them.</summary>
