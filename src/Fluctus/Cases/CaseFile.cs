@@ -116,6 +116,33 @@ public sealed class CaseFile
     /// <exception cref="InputException">The case cannot be used.</exception>
     public Simulation Start(int? threads = null) => Start(Problem, Stepping, threads);
 
+    /// <summary>Solves it, and writes the results of <c>fluctus run</c>, but for the report and the picture.</summary>
+    /// <param name="folder">For the results. Those of a finished run are replaced, and those of an unfinished one refused.</param>
+    /// <param name="resume">Continues from the folder's checkpoint, if it has one.</param>
+    /// <param name="threads">By default one for each core.</param>
+    /// <param name="cancellation">Ends the run after its current step. The results are written all the same.</param>
+    /// <returns>The simulation at its end, for the caller to dispose.</returns>
+    /// <exception cref="InputException">The case cannot be used.</exception>
+    /// <exception cref="SolutionException">The solution failed. The results hold the last good state.</exception>
+    /// <exception cref="OperationCanceledException">The run was cancelled.</exception>
+    public Simulation Solve(string folder, bool resume = false, int? threads = null, CancellationToken cancellation = default)
+    {
+        Run run = Prepare(threads);
+        try
+        {
+            using ResultFiles files = run.Open(folder, resume ? EarlierRun.Resume : EarlierRun.Protect);
+            Summary summary = run.Execute(files, interruption: cancellation);
+            return summary.Status == RunStatus.Interrupted ? throw new OperationCanceledException(cancellation)
+                : summary.Failure is { } failure ? throw failure
+                : run.Simulation;
+        }
+        catch
+        {
+            run.Simulation.Dispose();
+            throw;
+        }
+    }
+
     /// <summary>Sets up a run of the case, or of a variation on it.</summary>
     internal Run Prepare(int? threads, Problem? problem = null, TimeStepping? stepping = null, RunPlan? plan = null)
     {

@@ -150,7 +150,7 @@ internal sealed class Run
         if (!isPaused && (status != RunStatus.Failed || Simulation.Steady is not null))
             Save(files, Wording.Keyword(status));
         files.WriteLines();
-        var summary = new Summary(status, failure?.Message, Simulation) { Title = Title, Place = failure?.Place };
+        var summary = new Summary(status, failure, Simulation) { Title = Title };
         double[] seconds = Seconds();
         summary = summary with { Seconds = (seconds[0], seconds[1], seconds[2]) };
         files.WriteSummary(summary);

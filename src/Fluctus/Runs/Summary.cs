@@ -1,17 +1,20 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using Fluctus.Stepping;
 
 namespace Fluctus.Runs;
 
 /// <summary>How a run ended, and what it measured: the contents of <c>summary.json</c>.</summary>
-internal sealed record Summary(RunStatus Status, string? Reason, Simulation Simulation)
+internal sealed record Summary(RunStatus Status, SolutionException? Failure, Simulation Simulation)
 {
     public const int Format = 1;
 
     public string? Title { get; init; }
 
     /// <summary>Where the solution failed, if at one place.</summary>
-    public IReadOnlyList<double>? Place { get; init; }
+    public IReadOnlyList<double>? Place => Failure?.Place;
+
+    public string? Reason => Failure?.Message;
 
     public (double Setup, double Solve, double Output) Seconds { get; init; }
 
