@@ -1,11 +1,12 @@
 using System.Diagnostics;
 using System.Globalization;
-using System.Text.RegularExpressions;
+using Fluctus.Tests.Manual;
 using Fluctus.Tests.Support;
+using static Fluctus.Tests.Systems.Results;
 
 namespace Fluctus.Tests;
 
-/// <summary>The examples, and the cases and code that the manual shows.</summary>
+/// <summary>What the examples, and the first case and program of the manual, should give.</summary>
 public class ExampleTests
 {
     [Fact]
@@ -39,16 +40,36 @@ public class ExampleTests
     }
 
     [Fact]
+    public void TheHillGoesRoundWithItsShape()
+    {
+        using CaseRun run = Example("carousel", "time.end=0.1");
+
+        // It is 1 high, and has moved by its own width.
+        Assert.InRange(run["errors.u.linf"], 0, 0.05);
+    }
+
+    [Fact]
+    public void TheSawtoothHasItsExactHeightAndPlace()
+    {
+        using CaseRun run = Example("sawtooth");
+
+        // The value sin(s) above the mean meets the shock when s + 3 sin(s) = pi, at s = 0.8627.
+        Assert.Equal(0.5 + Math.Sin(0.8627), run["range.u.max"], 0.04);
+        (double[] x, double[] u) = (run.Table("line-wave.csv")["x"], run.Table("line-wave.csv")["u"]);
+        Assert.Equal(Math.PI + 1.5, x[Enumerable.Range(1, x.Length - 1).MaxBy(i => u[i - 1] - u[i])], 0.05);
+    }
+
+    [Fact]
     public void TheCaseInTheReadmeRuns()
     {
-        using var run = CaseRun.OfText(FirstBlock("README.md", "toml"));
+        using var run = CaseRun.OfText(Snippet.Of("README.md").First(block => block.Language == "toml").Text, "mesh.cells=[10, 6]");
 
         Assert.InRange(run["conservation.h"], 0, 1e-12);
     }
 
     [Fact]
     public void TheProgramInTheManualIsTheExample() =>
-        Assert.Equal(File.ReadAllText(Repository.PathOf("examples/csharp/Program.cs")), FirstBlock("docs/api.md", "csharp"));
+        Assert.Contains(File.ReadAllText(Repository.PathOf("examples/csharp/Program.cs")), Snippet.Of("docs/api.md").Select(s => s.Text));
 
     /// <summary>It is a project of its own, so unlike these tests it can see only the public API.</summary>
     [Fact]
@@ -69,15 +90,10 @@ public class ExampleTests
         Assert.True(File.Exists(folder.PathOf("u.vtu")));
     }
 
-    private static CaseRun Example(string name) => CaseRun.OfFile(Repository.PathOf($"examples/{name}.toml"), "output.snapshots=0");
-
     private static double TimeOfPeak(CaseRun run, string column)
     {
         Assert.True(run.ExitCode == 0, run.Messages);
         Dictionary<string, double[]> probes = run.Table("probes.csv");
         return probes["t"].Zip(probes[column]).MaxBy(row => row.Second).First;
     }
-
-    private static string FirstBlock(string page, string language) =>
-        Regex.Match(File.ReadAllText(Repository.PathOf(page)), $"(?s)```{language}\n(.*?)```").Groups[1].Value;
 }
