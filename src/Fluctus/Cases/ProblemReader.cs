@@ -23,8 +23,37 @@ internal sealed class ProblemReader(Setting root, CaseScope scope, DataReader da
         };
     }
 
-    private static Dictionary<string, Expr> Formulas(Setting table, Func<Setting, Expr> read, string? except = null) =>
-        table.Entries.Where(entry => entry.Key != except).ToDictionary(entry => entry.Key, entry => read(entry.Value));
+    private Dictionary<string, Expr> Formulas(Setting table, Func<Setting, Expr> read, string? except = null) =>
+        Values(table, except, Depends.Solution, (_, value) => read(value)).ToDictionary(entry => entry.Key, entry => entry.Value.Scalar);
+
+    /// <summary>A table's values by name. A named vector of variables may be given whole, and stands for its components.</summary>
+    private Dictionary<string, Tensor> Values(Setting table, string? except, Depends allowed, Func<string, Setting, Tensor> read)
+    {
+        var values = new Dictionary<string, Tensor>();
+        foreach ((string key, Setting value) in table.Entries.Where(entry => entry.Key != except))
+        {
+            if (root.Table("equations")["vectors"] is not { IsTable: true } vectors || vectors[key] is null)
+            {
+                Add(key, read(key, value), value);
+                continue;
+            }
+
+            (Tensor variables, Tensor given) = (scope.Find(key)!, scope.Read(value, allowed));
+            bool isZero = given is [{ IsZero: true }];
+            if (!isZero && given.Count != variables.Count)
+                throw value.Error($"'{value.Key}' has {given.Count} formula(s), not {variables.Count}.", "Give one for each component.");
+            foreach ((int i, Expr variable) in variables.Index())
+                Add(variable.Name!, isZero ? 0 : given[i], value);
+        }
+
+        return values;
+
+        void Add(string name, Tensor value, Setting where)
+        {
+            if (!values.TryAdd(name, value))
+                throw where.Error($"[{table.Key}] gives '{name}' twice.", "Give either the vector or its components.");
+        }
+    }
 
     private Dictionary<string, T> Named<T>(string key, string example, Func<Setting, T> read) => root.Table(key).Entries.ToDictionary(
         entry => entry.Key,
@@ -70,7 +99,7 @@ internal sealed class ProblemReader(Setting root, CaseScope scope, DataReader da
         const Depends Allowed = Depends.Solution | Depends.Normal | Depends.Inside;
         return new Boundary(side.Require("type", "\"outflow\"").Keyword)
         {
-            Values = side.Entries.Keys.Where(key => key != "type").ToDictionary(key => key, key => Value(key, side[key]!)),
+            Values = Values(side, except: "type", Allowed, Value),
         };
 
         Tensor Value(string key, Setting value)

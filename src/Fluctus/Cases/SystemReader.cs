@@ -113,7 +113,7 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         return new EquationSystem(scope.Dimension, variables, equations)
         {
             Entropy = table["entropy"] is { } entropy ? scope.Scalar(entropy, OfState) : null,
-            EntropyFlux = Formulas("entropy_flux", OfState | Depends.Time),
+            EntropyFlux = table["entropy_flux"] is { } entropyFlux ? Flux(entropyFlux) : null,
             WaveSpeed = speeds?.Count == 1 ? speeds[0] : null,
             WaveSpeedRange = speeds?.Count == 2 ? (speeds[0], speeds[1]) : null,
             Positive = Formulas("positive") ?? Tensor.Vector(),
@@ -130,9 +130,15 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
         relation.AllowOnly("density", "flux");
         if (name == "entropy")
             throw relation.Error("A relation cannot be called 'entropy'.", "Choose another name.");
-        const Depends Allowed = Depends.State | Depends.Position;
-        Expr density = scope.Scalar(relation.Require("density", "\"...\""), Allowed);
-        return new(name, density, scope.Read(relation.Require("flux", "[\"...\"]"), Allowed | Depends.Time));
+        Expr density = scope.Scalar(relation.Require("density", "\"...\""), Depends.State | Depends.Position);
+        return new(name, density, Flux(relation.Require("flux", "[\"...\"]")));
+    }
+
+    /// <summary>A formula such as <c>cross(E, H)</c> may have components beyond the mesh's dimension, which drop out.</summary>
+    private Tensor Flux(Setting setting)
+    {
+        Tensor flux = scope.Read(setting, Depends.State | Depends.Position | Depends.Time);
+        return setting.IsText && flux.Rank == 1 ? Tensor.Vector(flux.Take(scope.Dimension)) : flux;
     }
 
     private IReadOnlyList<Expr>[] Vectors(Expr[] variables)
