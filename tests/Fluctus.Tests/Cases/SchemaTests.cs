@@ -63,7 +63,7 @@ public class SchemaTests
     [Fact]
     public void TheKeysOfOpenTablesAreThoseThatTheReadersName()
     {
-        string readers = string.Concat(Directory.GetFiles(Repository.PathOf("src/Fluctus/Cases"), "*.cs").Select(File.ReadAllText));
+        string readers = string.Concat(Directory.GetFiles(Repository.PathOf("src/Fluctus/Cases"), "*Reader.cs").Select(File.ReadAllText));
         IEnumerable<string> asked = Regex.Matches(readers, """(?:[\w)]\??\[|Table\(|Require\(|except: )"(\w+)"[\]),]""")
             .Select(match => match.Groups[1].Value);
         IEnumerable<string> open = Parts.Where(part => NamesOf(part.Schema) is null && part.Key != "boundary.any")
