@@ -77,7 +77,7 @@ internal sealed class Identity(Simulation simulation, IReadOnlyDictionary<string
     private static string? Bare(string? text) => text is null ? null : string.Concat(text.Where(letter => !char.IsWhiteSpace(letter)));
 
     private static string Shown(IReadOnlyDictionary<string, string> table, string key) =>
-        !table.TryGetValue(key, out string? text) ? "nothing" : text.Length > 70 ? text[..67] + "..." : text;
+        !table.TryGetValue(key, out string? text) ? "unset" : text.Length > 70 ? text[..67] + "..." : text;
 
     private static double[] Entries(Matrix matrix, Range rows) =>
         [.. Enumerable.Range(0, matrix.RowCount).Take(rows).SelectMany(row => matrix.Row(row).ToArray())];
