@@ -3,6 +3,7 @@ using Fluctus.Equations;
 using Fluctus.Meshes;
 using Fluctus.Parallel;
 using Fluctus.Runs;
+using Fluctus.Runs.Checkpoints;
 using Fluctus.Schemes;
 using Fluctus.Stepping;
 using Fluctus.Symbolics;
@@ -57,6 +58,8 @@ public sealed class CaseFile
         data.RequireCoverage(problem.Mesh);
         if (Plan is { Raster: not null, Maps: [] })
             warnings.Add("'output.raster' writes nothing without [output.maps].");
+        if (InitialCheckpoint is { } from)
+            problem = problem with { Initial = Transfer.From(DataReader.Existing(from), problem, Scheme.DegreeInForce, problem.Initial!) };
         Problem = problem with { System = system, Corners = [.. series.Corners] };
         readingTime = Stopwatch.GetElapsedTime(started);
     }
@@ -88,6 +91,8 @@ public sealed class CaseFile
 
     /// <summary>All its tables, with what <c>--set</c> has changed.</summary>
     internal IEnumerable<Setting> Tables => root.Entries.Values.Where(entry => entry.IsTable);
+
+    private Setting? InitialCheckpoint => root.Table("initial")["from"];
 
     private Setting Definitions => root.Table("define");
 
@@ -152,7 +157,8 @@ public sealed class CaseFile
         {
             RefuseEndless(simulation.Stepper.PlannedStep);
             double seconds = (readingTime + Stopwatch.GetElapsedTime(started)).TotalSeconds;
-            Run run = root.Blame(() => new Run(simulation, plan ?? Plan, root.Leaves()) { Title = Title, SetupSeconds = seconds });
+            Run run = root.Blame(() => new Run(simulation, plan ?? Plan, root.Leaves())
+            { Title = Title, SetupSeconds = seconds, InitialCheckpoint = InitialCheckpoint?.Path });
             root.Blame(PeakMemory.Of(simulation, plan ?? Plan).RequireRoom);
             if (Plan.Integrals.Count > 0)
                 run.Followers.Add(root.Blame(() => new Integrals(simulation, Plan.Integrals)));

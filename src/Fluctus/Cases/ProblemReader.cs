@@ -11,10 +11,9 @@ internal sealed class ProblemReader(Setting root, CaseScope scope, DataReader da
     public Problem Read(EquationSystem system, Mesh mesh)
     {
         (Setting initial, Setting exact) = (root.Table("initial"), root.Table("exact"));
-        SettingsReader.RefuseUnavailable(initial, "from", "checkpoints");
         return new Problem(system, mesh)
         {
-            Initial = initial.Entries.Count > 0 ? Formulas(initial, value => data.Read(value, Depends.Solution)) : null,
+            Initial = initial.Entries.Count > 0 ? Formulas(initial, value => data.Read(value, Depends.Solution), except: "from") : null,
             Exact = Formulas(exact, value => scope.Scalar(value, Depends.Solution), except: "manufacture"),
             Manufacture = exact["manufacture"]?.Flag ?? false,
             Source = Formulas(root.Table("source"), value => FormulaOrSeries(value, Depends.Solution)),

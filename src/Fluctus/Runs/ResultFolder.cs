@@ -56,6 +56,8 @@ internal sealed partial class ResultFolder : IDisposable
 
     public string PathOf(string name) => System.IO.Path.Combine(Path, name);
 
+    public bool IsOwnCheckpoint(string file) => System.IO.Path.GetFullPath(file) == System.IO.Path.GetFullPath(PathOf(Checkpoint));
+
     /// <summary>Refuses a run that would destroy an unfinished one, or a file that is not ours.</summary>
     public void Guard(EarlierRun earlier, Func<string, bool> willWrite)
     {

@@ -56,6 +56,9 @@ internal sealed class Run
 
     public double SetupSeconds { get; init; }
 
+    /// <summary>The file that its initial state comes from, if any.</summary>
+    public string? InitialCheckpoint { get; init; }
+
     public bool IsResumed { get; private set; }
 
     /// <summary>Its folder holds a checkpoint.</summary>
@@ -73,6 +76,12 @@ internal sealed class Run
         var files = new ResultFiles(Simulation, gauges, Followers, folder);
         try
         {
+            if (earlier == EarlierRun.Protect && InitialCheckpoint is { } source && files.Folder.IsOwnCheckpoint(source))
+            {
+                throw new InputException($"The run starts from the checkpoint in its own folder '{folder}', and would replace it.",
+                    "Name another folder with --out, or allow it with --overwrite.");
+            }
+
             IsResumed = earlier == EarlierRun.Resume && files.Folder.HasCheckpoint;
             if (IsResumed)
                 checkpoints.Restore(files.Folder, plan.End, archive => Keep(archive, files));
