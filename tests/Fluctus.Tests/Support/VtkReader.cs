@@ -1,5 +1,3 @@
-using System.ComponentModel;
-using System.Diagnostics;
 using System.Globalization;
 using System.Runtime.CompilerServices;
 
@@ -10,8 +8,7 @@ internal static class VtkReader
 {
     public const int ProbesPerCell = 3;
 
-    // A distribution's VTK package serves only its own Python, which another on the PATH may hide.
-    private static readonly string? Python = Array.Find(["python3", "/usr/bin/python3"], HasVtk);
+    private static readonly string? Python = Programs.PythonWith("vtkmodules.vtkCommonCore");
 
     public static string? SkipReason => Python is null ? "No python3 with VTK was found (on Debian, install python3-vtk9)." : null;
 
@@ -24,7 +21,7 @@ internal static class VtkReader
 
     private static double[] Numbers(params string[] arguments)
     {
-        (int exitCode, string output, string errors) = Run(Python!, [Script(), .. arguments]);
+        (int exitCode, string output, string errors) = Programs.Run(Python!, [Script(), .. arguments]);
 
         // VTK reports a bad file on the error stream and carries on.
         Assert.True(exitCode == 0 && errors.Length == 0, errors);
@@ -33,28 +30,6 @@ internal static class VtkReader
     }
 
     private static string Script([CallerFilePath] string source = "") => Path.Combine(Path.GetDirectoryName(source)!, "probe_vtu.py");
-
-    private static bool HasVtk(string python)
-    {
-        try
-        {
-            return Run(python, ["-c", "import vtkmodules.vtkCommonCore"]).ExitCode == 0;
-        }
-        catch (Win32Exception)
-        {
-            return false;
-        }
-    }
-
-    private static (int ExitCode, string Output, string Errors) Run(string program, string[] arguments)
-    {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
-        using Process process = Process.Start(start)!;
-        Task<string> errors = process.StandardError.ReadToEndAsync();
-        string output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        return (process.ExitCode, output, errors.Result);
-    }
 }
 
 internal sealed class VtkFactAttribute : FactAttribute

@@ -7,7 +7,7 @@ import sys
 
 from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 # Reference coordinates that are inside every shape and on no node or plane of symmetry.
 PROBES = [(0.13, 0.27, 0.41), (0.61, 0.07, 0.19), (0.23, 0.58, 0.11)]
@@ -35,7 +35,7 @@ def print_sizes(grid):
         print(sum(data.GetArray(name).GetValue(index) for name in ("Length", "Area", "Volume")))
 
 
-reader = vtkXMLUnstructuredGridReader()
+reader = vtkXMLGenericDataObjectReader()
 reader.SetFileName(sys.argv[1])
 reader.Update()
 if len(sys.argv) > 2:

@@ -49,15 +49,16 @@ internal sealed class Transfer
             Tame(cell);
     }
 
-    /// <summary>An initial state: what is <paramref name="given"/>, and the checkpoint's values of the other variables.</summary>
-    public static Dictionary<string, Expr> From(string path, Problem problem, int degree, IReadOnlyDictionary<string, Expr> given)
+    /// <summary>An initial state: what the problem gives itself, and the checkpoint's values of the other variables.</summary>
+    public static Dictionary<string, Expr> From(string path, Problem problem, int degree, List<string> warnings)
     {
         using var file = new CheckpointReader(path);
-        EquationSystem system = problem.System;
+        (EquationSystem system, Dictionary<string, Expr> initial) = (problem.System, problem.Initial!.ToDictionary());
         string[] stored = file.Read<string>("equations/variables"), names = [.. system.Variables.Select(q => q.Name!)];
         if (Shape.All.First(shape => file.Has($"mesh/elements/{shape}")).Dimension is var old && old != system.Dimension)
             throw Refusal($"The checkpoint '{path}' is {old}D, and the case is {system.Dimension}D.", "Start from a run of the same dimension.");
-        bool IsGiven(Expr q) => given.ContainsKey(q.Name!) || system.Alternatives.Any(a => a.Variable == q && given.ContainsKey(a.Name));
+        string[] NamesOf(Expr q) => [q.Name!, .. system.Alternatives.Where(other => other.Variable == q).Select(other => other.Name)];
+        bool IsGiven(Expr q) => NamesOf(q).Any(initial.ContainsKey);
         if (stored.Except(names).Any() || system.Variables.Any(q => !stored.Contains(q.Name) && !IsGiven(q)))
         {
             throw Refusal($"The variables of the checkpoint '{path}' are {Wording.List(stored)}, and the case's are {Wording.List(names)}.",
@@ -65,9 +66,15 @@ internal sealed class Transfer
         }
 
         Expr[] variables = [.. system.Variables.Where(q => stored.Contains(q.Name))];
+        if (variables.All(q => IsGiven(q) || system.Defaults.Any(fallback => fallback.Variable == q)))
+        {
+            // As when 'from' is set on the command line, for a case that has an initial state of its own.
+            warnings.Add("[initial] gives a whole state beside 'from'. The checkpoint's is used.");
+            Array.ForEach([.. variables.SelectMany(NamesOf)], name => initial.Remove(name));
+        }
+
         var transfer = new Transfer(file, system, variables, problem.Mesh.Topology, degree);
         Expr[] arguments = [.. Place.Symbols(system.Dimension)[..^1], transfer.water is null ? 0 : system.Shore!.Bed];
-        Dictionary<string, Expr> initial = given.ToDictionary();
         foreach ((int i, Expr q) in variables.Index().Where(variable => !IsGiven(variable.Item)))
         {
             Expr value = DelegateFunction.Data($"stored_{q}", arguments.Length, 1e-6, at => transfer.StateAt(at)[i]).Of(arguments);

@@ -1,0 +1,33 @@
+using System.ComponentModel;
+using System.Diagnostics;
+
+namespace Fluctus.Tests.Support;
+
+/// <summary>Runs other programs.</summary>
+internal static class Programs
+{
+    /// <summary>A distribution's packages serve only its own Python, which another on the PATH may hide.</summary>
+    public static string? PythonWith(string module) => Array.Find(["python3", "/usr/bin/python3"], python =>
+    {
+        try
+        {
+            return Run(python, ["-c", $"import {module}"]).ExitCode == 0;
+        }
+        catch (Win32Exception)
+        {
+            return false;
+        }
+    });
+
+    public static Process Start(string program, IEnumerable<string> arguments) =>
+        Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+
+    public static (int ExitCode, string Output, string Errors) Run(string program, IEnumerable<string> arguments)
+    {
+        using Process process = Start(program, arguments);
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return (process.ExitCode, output, errors.Result);
+    }
+}
