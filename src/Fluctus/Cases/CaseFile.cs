@@ -59,7 +59,7 @@ public sealed class CaseFile
         if (Plan is { Raster: not null, Maps: [] })
             warnings.Add("'output.raster' writes nothing without [output.maps].");
         if (InitialCheckpoint is { } from)
-            problem = problem with { Initial = Transfer.From(DataReader.Existing(from), problem, Scheme.DegreeInForce, warnings) };
+            problem = problem with { Initial = Transfer.From(from.Path, problem, Scheme.DegreeInForce, warnings) };
         Problem = problem with { System = system, Corners = [.. series.Corners] };
         readingTime = Stopwatch.GetElapsedTime(started);
     }
