@@ -24,8 +24,8 @@ public class FormatTests
         // The water's volume is the integral of its initial depth, and a later scheme must give much the same flow.
         space.Run("whole");
         space.Run("new", $"initial={{ from = '{Path.Combine(Stored, "checkpoint.h5")}' }}", "time.end=0");
-        Assert.Equal(0.04 + 0.3 * 0.4 - 0.05, space.Column("out/history.csv", "h")[^1], 1e-12);
-        Assert.Equal(0.04 + 0.3 * 0.4 - 0.05, space.Column("new/history.csv", "h")[0], 1e-12);
+        Assert.Equal(0.4 * (0.4 - 0.125), space.Column("out/history.csv", "h")[^1], 1e-12);
+        Assert.Equal(0.4 * (0.4 - 0.125), space.Column("new/history.csv", "h")[0], 1e-12);
         Assert.Equal(space.Column("whole/line-cut.csv", "h"), space.Column("out/line-cut.csv", "h"), (a, b) => Math.Abs(a - b) < 0.01);
     }
 

@@ -80,6 +80,8 @@ public class TransferTests
         space.Run("new", From(space), "initial.u=2", "time.end=0");
 
         Assert.Equal(2 * space.Column("old/history.csv", "rho")[^1], space.Column("new/history.csv", "rho_u")[0], 1e-12);
+        Assert.Equal(space.Column("old/history.csv", "rho")[^1], space.Column("new/history.csv", "rho")[0], 1e-12);
+        Assert.Equal(space.Column("old/line-cut.csv", "p")[40], space.Column("new/line-cut.csv", "p")[40], 0.03);
     }
 
     [Fact]

@@ -75,10 +75,16 @@ internal sealed class Transfer
 
         var transfer = new Transfer(file, system, variables, problem.Mesh.Topology, degree);
         Expr[] arguments = [.. Place.Symbols(system.Dimension)[..^1], transfer.water is null ? 0 : system.Shore!.Bed];
-        foreach ((int i, Expr q) in variables.Index().Where(variable => !IsGiven(variable.Item)))
+        Expr Stored(int i) => DelegateFunction.Data($"stored_{variables[i]}", arguments.Length, 1e-6, at => transfer.StateAt(at)[i]).Of(arguments);
+        Expr[] values = [.. system.Variables.Select(q => Array.IndexOf(variables, q))
+            .Select(i => i < 0 ? 0 : i == transfer.depth ? Maths.Max(Stored(i), 0) : Stored(i))];
+
+        // One who sets a new velocity means the pressure to stay, and not the energy.
+        bool isMixed = initial.Count > 0;
+        foreach ((Expr q, Expr value) in system.Variables.Zip(values).Where(variable => !IsGiven(variable.First)).ToArray())
         {
-            Expr value = DelegateFunction.Data($"stored_{q}", arguments.Length, 1e-6, at => transfer.StateAt(at)[i]).Of(arguments);
-            initial[q.Name!] = i == transfer.depth ? Maths.Max(value, 0) : value;
+            string name = isMixed && q != system.Shore?.Depth ? NamesOf(q)[^1] : q.Name!;
+            initial[name] = name == q.Name ? value : system.Quantities[name].Replace(system.Variables, values);
         }
 
         return initial;
@@ -88,8 +94,12 @@ internal sealed class Transfer
 
     private void RequireCoverage(CheckpointReader file, Topology mesh)
     {
-        IEnumerable<double[]> rim = mesh.BoundaryFaces().SelectMany(side => mesh.Cells[side.Cell].Shape.Faces[side.Face].Vertices
-            .Select(vertex => mesh.Cells[side.Cell].Corner(vertex).ToArray()));
+        IEnumerable<double[]> rim =
+            from cell in mesh.Cells.Index()
+            from face in cell.Item.Shape.Faces.Index()
+            where mesh[cell.Index, face.Index] is { IsBoundary: true } or { IsPeriodic: true }
+            from vertex in face.Item.Vertices
+            select cell.Item.Corner(vertex).ToArray();
         IEnumerable<double[]> centres = mesh.Cells.Select(cell => cell.Position([.. cell.Shape.Centre.Select(c => 0.97 * c)]));
         if (rim.Concat(centres).FirstOrDefault(point => solution.Tracker.CellAt(point) < 0) is { } outside)
         {
