@@ -34,6 +34,7 @@ internal sealed class Combination
         AddMesh(shape, isCurved: Chance(method == "fv" ? 0.1 : 0.5), hasWalls: system is not ("advection" or "burgers" or "mhd"));
         settings.AddRange("time.end=0.3", "time.max_steps=20");
         Sometimes(0.25, "time.relaxation", "true");
+        Sometimes(0.15, "time.sources", "implicit");
         Sometimes(0.5, "time.integrator", "euler", "ssprk3", "ssprk3", "rk4", "rk4", "lsrk4", "lsrk4", "ssprk104", "ssprk104");
         if (settings.Contains("time.integrator=euler") && Chance(0.7))
             settings.Add("time.step=1e-4");
