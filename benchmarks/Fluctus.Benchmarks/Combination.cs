@@ -52,6 +52,7 @@ internal sealed class Combination
     private void AddSystem(string system)
     {
         string[] Along(params string[] names) => names[..Math.Min(dimension, names.Length)];
+        string[] shears = dimension switch { 1 => [], 2 => ["sxy"], _ => ["sxy", "sxz", "syz"] };
         string discharge = $"['{string.Join("', '", Along("hu", "hv", "hw"))}']";
         (string Equations, string[] Ones, string[] Zeros) chosen = system switch
         {
@@ -62,14 +63,15 @@ internal sealed class Combination
             "two-layer-shallow-water" =>
                 ($"g = 1, b = '{Hill}', density_ratio = 0.5", ["h1", "h2"], [.. Along("u1", "v1"), .. Along("u2", "v2")]),
             "shallow-water-moments" => (
-                $"g = 1, b = '{Hill}', moments = 2, closure = '{Pick("linearised", "full", "hyperbolic")}', viscosity = {Pick("0", "0.01")}",
+                $"g = 1, b = '{Hill}', moments = 2, closure = '{Pick("linearised", "full", "hyperbolic")}', "
+                    + $"viscosity = {Pick("0", "0.01")}",
                 ["eta"], [.. Along("u", "v"), .. Along("a1", "b1"), .. Along("a2", "b2")]),
             "baer-nunziato" =>
                 ("gamma1 = 2, p_inf1 = 1", ["rho1", "p1", "rho2", "p2"], [.. Along("u1", "v1", "w1"), .. Along("u2", "v2", "w2")]),
             "mhd" => ("", ["rho", "p"], ["u", "v", "w"]),
             "acoustics" => ($"c = '1 + {Hill}', rho = {Pick("1", $"'1 - {Hill}'")}", [], ["p", .. Along("u", "v", "w")]),
             "elasticity" => ($"rho = '1 + {Hill}', lambda = 1, mu = {Pick("0.5", $"'0.5 - {Hill}'")}", [],
-                [.. Along("u", "v", "w"), .. Along("sxx", "syy", "szz"), .. ((string[])["sxy", "sxz", "syz"])[..(dimension * (dimension - 1) / 2)]]),
+                [.. Along("u", "v", "w"), .. Along("sxx", "syy", "szz"), .. shears]),
 
             // Water in a porous medium: a weight, a field, a product and a source, with nothing but the entropy known of it.
             _ => ($"variables = ['h', {discharge[1..]}, vectors.m = {discharge}, positive = ['h'], "
@@ -110,6 +112,8 @@ internal sealed class Combination
         string open = settings.Contains("scheme.flux=central") ? "exact" : Pick("exact", "outflow");
         settings.Add(isBox && Chance(0.4) ? $"mesh.periodic={Each(k => $"'{"xyz"[k]}'")}"
             : $"boundary.default.type={(hasWalls && Chance(0.5) ? "wall" : open)}");
+        if (settings.Contains("boundary.default.type=exact"))
+            settings.Add("exact.manufacture=true");
     }
 
     private void AddScheme(string method, string system, bool isTensor)
@@ -126,10 +130,11 @@ internal sealed class Combination
         Sometimes(system == "euler" && dimension > 1 ? 0.3 : 0, "scheme.relations", "angular-momentum");
         Sometimes(isDg ? 0 : 0.4, "scheme.basis", "bezier", "lagrange");
         Sometimes(isDg || method == "fv" ? 0 : 0.25, "scheme.streamline", "0.1");
+        string apart = $"{{ volume = {2 * degree + 1}, face = {2 * degree + 2} }}";
         if (Chance(isDg && isTensor ? 0.5 : 0.04))
             settings.Add(Pick("scheme.volume=split", "scheme.volume=split", "scheme.quadrature=gauss", "scheme.quadrature=lobatto"));
         else
-            Sometimes(0.3, "scheme.quadrature", $"{2 * degree}", $"{2 * degree + 3}", $"{{ volume = {2 * degree + 1}, face = {2 * degree + 2} }}");
+            Sometimes(0.3, "scheme.quadrature", $"{2 * degree}", $"{2 * degree + 3}", apart);
     }
 
     private string Each(Func<int, string> item) => $"[{string.Join(", ", Enumerable.Range(0, dimension).Select(item))}]";

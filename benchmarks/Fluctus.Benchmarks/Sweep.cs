@@ -22,7 +22,9 @@ internal static class Sweep
     /// <summary>The words are the first and the last seed.</summary>
     public static void Run(Selection selection)
     {
-        int[] range = selection.Words is [_, _] ? [.. selection.Words.Select(word => int.Parse(word, CultureInfo.InvariantCulture))] : [1, 400];
+        int[] range = selection.Words is [_, _]
+            ? [.. selection.Words.Select(word => int.Parse(word, CultureInfo.InvariantCulture))]
+            : [1, 400];
         var verdicts = new List<Verdict>();
         Table.Head("seed", "verdict", "detail");
         for (int seed = range[0]; seed <= range[1]; seed++)
@@ -32,7 +34,8 @@ internal static class Sweep
             Table.Row($"{seed}", Wording.Keyword(verdict), detail.ReplaceLineEndings(" "));
         }
 
-        Console.WriteLine($"\n{Wording.List(verdicts.CountBy(verdict => verdict).Select(sum => $"{sum.Value} {Wording.Keyword(sum.Key)}"))}");
+        Console.WriteLine();
+        Console.WriteLine(Wording.List(verdicts.CountBy(verdict => verdict).Select(sum => $"{sum.Value} {Wording.Keyword(sum.Key)}")));
     }
 
     public static (Verdict Verdict, string Detail) Judge(Combination combination)
@@ -58,6 +61,7 @@ internal static class Sweep
         string figures = $"conserved to {Table.Short(loss)}, waves of {Table.Short(height)}";
         return height < BlowUp && loss < (combination.IsConservative ? RoundOff : 1e-2) ? (Verdict.Ran, figures) : Fault(figures);
 
-        (Verdict, string) Fault(string what) => (Verdict.Faulty, $"{what}, with --set \"{string.Join("\" --set \"", combination.Settings)}\"");
+        (Verdict, string) Fault(string what) =>
+            (Verdict.Faulty, $"{what}, with --set \"{string.Join("\" --set \"", combination.Settings)}\"");
     }
 }

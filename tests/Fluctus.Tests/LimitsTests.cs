@@ -18,11 +18,14 @@ public class LimitsTests
         output = { snapshots = 0, report = false }
         """;
 
+    private static readonly string Open = new('(', 190), Close = new(')', 190);
+
     private static readonly Dictionary<string, Func<string[]>> TooMuch = new()
     {
         ["characters in a formula"] = () => [$"initial.u=x{Repeat(100_000, _ => "+x")}"],
         ["nested more than 200"] = () => [$"initial.u={Repeat(10_000, _ => "-")}x"],
-        ["operations in the formula"] = () => ["initial.u=a", $"define.a=b{Repeat(30_000, _ => "+x")}", $"define.b=1{Repeat(30_000, _ => "+x")}"],
+        ["operations in the formula"] = () =>
+            ["initial.u=a", $"define.a=b{Repeat(30_000, _ => "+x")}", $"define.b=1{Repeat(30_000, _ => "+x")}"],
         ["and derivatives"] = () => [$"initial.u=dx(dx(dx(1{Repeat(2000, i => $"*sin(x + {i})")})))"],
         ["give 'wave_speed'"] = () => [.. System(70, i => $"dx(q{i}*all)"), $"define.all=1{Repeat(70, j => $" + q{j}")}"],
         ["entries in a vector"] = () => ["define.v=[1, 2, 3]", $"define.w={Repeat(30, _ => "outer(")}v{Repeat(30, _ => ", v)")}"],
@@ -30,7 +33,7 @@ public class LimitsTests
         ["2,000 names"] = () => [$"define={{ a = 1{Repeat(2000, i => $", a{i} = 1")} }}"],
         ["definitions in a chain"] = () => ["initial.u=a0", $"define={{ {Repeat(600, i => $"a{i} = 'a{i + 1}', ")}a600 = 1 }}"],
         ["nested too deeply"] = () =>
-            ["initial.u=a0", $"define={{ {Repeat(490, i => $"a{i} = '{new string('(', 190)}a{i + 1}{new string(')', 190)}', ")}a490 = 1 }}"],
+            ["initial.u=a0", $"define={{ {Repeat(490, i => $"a{i} = '{Open}a{i + 1}{Close}', ")}a490 = 1 }}"],
         ["100 variables"] = () => System(101, i => $"dx(q{i})"),
         ["derivatives in one equation"] = () => [$"equations.pde=['dt(u){Repeat(1001, i => $" + dx(u + {i})")} = 0']"],
         ["from 0 to 10"] = () => ["equations={ system = 'shallow-water-moments', moments = 1000 }"],
@@ -48,8 +51,8 @@ public class LimitsTests
         IEnumerable<string> rows = typeof(Limits).GetFields().Select(limit => string.Create(CultureInfo.InvariantCulture,
             $"| {limit.GetCustomAttribute<DescriptionAttribute>()!.Description} | {limit.GetRawConstantValue():N0} |"));
 
-        Assert.Equal(rows, File.ReadLines(Repository.PathOf("docs/limits.md")).SkipWhile(line => !line.StartsWith("| ---", StringComparison.Ordinal))
-            .Skip(1).TakeWhile(line => line.Length > 0));
+        Assert.Equal(rows, File.ReadLines(Repository.PathOf("docs/limits.md"))
+            .SkipWhile(line => line != "| --- | --- |").Skip(1).TakeWhile(line => line.Length > 0));
     }
 
     [Theory]

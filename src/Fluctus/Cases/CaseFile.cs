@@ -183,7 +183,8 @@ public sealed class CaseFile
             EquationSystem named = new SystemReader(root, scope, data).WithNamedParameters(numbers);
             KeyValuePair<string, Expr>[] shown = [.. named.Quantities.Where(quantity => !quantity.Value.IsConstant)];
             Dictionary<string, Expr> Reworded(IReadOnlyDictionary<string, Expr> formulas) => formulas.Keys
-                .Zip(formulas.Values.Replace(shown.Select(q => Problem.System.Quantities[q.Key]), shown.Select(q => q.Value))).ToDictionary();
+                .Zip(formulas.Values.Replace(shown.Select(q => Problem.System.Quantities[q.Key]), shown.Select(q => q.Value)))
+                .ToDictionary();
             return (named, Reworded(Merged([.. numbers, .. defined, .. Problem.System.Quantities])), Reworded(Problem.Source));
         }
 
@@ -217,7 +218,8 @@ public sealed class CaseFile
     /// <summary>Lets capitals pass in those keywords that stand among the user's own names, unless one of these is spelt so.</summary>
     private void RespellAmongNames(EquationSystem system, Mesh mesh, bool isBox)
     {
-        string[] keywords = ["type", "from", "manufacture", "at", "moment", .. system.BoundaryTypes.Values.SelectMany(type => type.Keys ?? [])];
+        string[] keywords =
+            ["type", "from", "manufacture", "at", "moment", .. system.BoundaryTypes.Values.SelectMany(type => type.Keys ?? [])];
         keywords = [.. keywords.Except(scope.Names, StringComparer.OrdinalIgnoreCase)];
         root.Table("boundary").Respell([.. isBox ? mesh.Sides : [], .. ((string[])[Model.DefaultSide, "unnamed"])
             .Except(mesh.Sides.Where(side => side != "unnamed"), StringComparer.OrdinalIgnoreCase)]);

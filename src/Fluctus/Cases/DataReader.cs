@@ -7,11 +7,11 @@ namespace Fluctus.Cases;
 /// <summary>Reads values in space: formulas, files, values by region, and lists in which the first that has data counts.</summary>
 internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
 {
-    private readonly List<(Setting Where, Expr Formula, (string Path, ISpatialData Data)[] Files)> toCover = [];
+    private readonly List<(Setting Where, Expr Formula, (string Path, RectilinearGrid Data)[] Files)> toCover = [];
 
     public Expr Read(Setting setting, Depends allowed)
     {
-        var files = new List<(string, ISpatialData)>();
+        var files = new List<(string, RectilinearGrid)>();
         Expr formula = Read(setting, allowed, files);
         if (files.Count > 0)
             toCover.Add((setting, formula, [.. files]));
@@ -23,7 +23,7 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
     {
         Cell[] cells = mesh.Topology.Cells;
         int d = mesh.Dimension;
-        foreach ((Setting where, Expr formula, (string Path, ISpatialData Data)[] files) in toCover)
+        foreach ((Setting where, Expr formula, (string Path, RectilinearGrid Data)[] files) in toCover)
         {
             Expr[] others = [.. Graph.Walk([formula]).Where(node => node.Op == Op.Symbol && !Place.IsSymbol(node))];
             var value = new Interpreter([.. Maths.Coordinates[..d], Maths.Region], [formula.Replace(others, others.Select(_ => (Expr)1))]);
@@ -57,7 +57,7 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
         }
     }
 
-    private Expr Read(Setting setting, Depends allowed, List<(string, ISpatialData)> files)
+    private Expr Read(Setting setting, Depends allowed, List<(string, RectilinearGrid)> files)
     {
         if (setting.IsList && (setting.Items.Count == 0 || !setting.Items[0].IsTable))
             throw setting.Error($"'{setting.Key}' is a list.", "Give one formula, or a list of { file = ... } tables.");
@@ -77,14 +77,14 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
     public static Expr Scaled(CaseScope scope, Setting table, Expr value) =>
         (table["scale"] is { } scale ? scope.Number(scale) : 1) * value + (table["offset"] is { } offset ? scope.Number(offset) : 0);
 
-    private Expr FromFile(Setting file, List<(string, ISpatialData)> files)
+    private Expr FromFile(Setting file, List<(string, RectilinearGrid)> files)
     {
-        ISpatialData data = SpatialDataFile.Read(file.Path, scope.Dimension);
+        RectilinearGrid data = SpatialDataFile.Read(file.Path, scope.Dimension);
         files.Add((file.Text, data));
         return DelegateFunction.Data("data", scope.Dimension, 1e-6, data.Sample).Of(Maths.Coordinates[..scope.Dimension]);
     }
 
-    private Expr ByRegion(Setting table, Depends allowed, List<(string, ISpatialData)> files)
+    private Expr ByRegion(Setting table, Depends allowed, List<(string, RectilinearGrid)> files)
     {
         Mesh mesh = regions();
         if (!mesh.RegionLabels.SelectMany(names => names).Contains("default", StringComparer.OrdinalIgnoreCase))

@@ -45,7 +45,8 @@ internal sealed class MeshReader
 
         // A huge mesh takes minutes to build, so a box is judged by one of its cells.
         Footprint sizes = plain is not null ? Footprint.Of(plain)
-            : Footprint.Of(Box(scope, [.. Enumerable.Repeat(1, Dimension)])).Times(Counts(scope).Aggregate(1.0, (all, count) => all * count));
+            : Footprint.Of(Box(scope, [.. Enumerable.Repeat(1, Dimension)]))
+                .Times(Counts(scope).Aggregate(1.0, (all, count) => all * count));
         sizes = sizes.Refined(refinements) with { Order = Math.Max(sizes.Order, table["map"] is null ? 1 : Math.Min(mapDegree, 10)) };
         sizes.RequireRoom(scheme, variables, ranks, refinements > 0 ? "mesh.refine" : "mesh.cells");
 

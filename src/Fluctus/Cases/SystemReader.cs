@@ -10,18 +10,19 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
     private static readonly string[] TypedKeys =
         ["variables", "pde", "entropy", "entropy_flux", "wave_speed", "positive", "path", "equilibrium", "vectors", "relations"];
 
+    private static readonly string[] Keys = [.. TypedKeys, "system", "file"];
+
     private readonly Setting table = root.Table("equations");
 
     /// <summary>Brings in the file that <c>equations.file</c> names. What the case says itself wins.</summary>
     public static void Include(Setting root)
     {
-        string[] keys = [.. TypedKeys, "system", "file"];
-        root["equations"]?.Respell(keys);
+        root["equations"]?.Respell(Keys);
         if (root["equations"]?["file"] is not { } file)
             return;
         Setting other = TomlFile.Read(file.Path);
         other.Respell("title", "equations", "define", "fields");
-        (other["equations"] ?? other).Respell(keys);
+        (other["equations"] ?? other).Respell(Keys);
         if (other["equations"] is not null)
             other.AllowOnly("title", "equations", "define", "fields");
         root["equations"]!.Entries.Remove("file");
@@ -82,7 +83,7 @@ internal sealed class SystemReader(Setting root, CaseScope scope, DataReader dat
 
     private EquationSystem Typed()
     {
-        table.AllowOnly([.. TypedKeys, "system", "file"]);
+        table.AllowOnly(Keys);
         if (table["variables"] is null && table["pde"] is null)
             throw table.Error("The case has no equations.", "Under [equations], name a 'system', or type 'variables' and 'pde'.");
         Setting names = table.Require("variables", "[\"u\"]");

@@ -61,7 +61,8 @@ internal static class TomlFile
             throw new InputException($"There are more than {Limits.CaseDepth} tables or lists inside each other.", "Check the brackets.");
         }
 
-        static DocumentSyntax Syntax(string text) => SyntaxParser.Parse(text, new TomlSerializerOptions { MaxDepth = Limits.CaseDepth }, "", true);
+        static DocumentSyntax Syntax(string text) =>
+            SyntaxParser.Parse(text, new TomlSerializerOptions { MaxDepth = Limits.CaseDepth }, "", true);
     }
 
     private static KeyValueSyntax? OnlyPair(string text) =>

@@ -20,6 +20,7 @@ internal static partial class TomlHabits
     /// <summary>For a line that is still not TOML.</summary>
     public static string Remedy(string line) =>
         line.Contains('\\') ? "Write '/' in paths: within double quotes, '\\' starts an escape."
+        : line.StartsWith("```", StringComparison.Ordinal) ? "Delete the lines of ``` that came with the pasted text."
         : DecimalComma().IsMatch(line) ? "Write numbers with a decimal point, and with no separator of thousands."
         : SpacedKey().IsMatch(line) ? "Put a name that has spaces in quotes, as in [boundary.\"left wall\"]."
         : line.Split('#')[0].Contains(';') ? "Separate the entries of a list with commas, and start a comment with '#'."

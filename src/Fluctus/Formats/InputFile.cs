@@ -32,7 +32,8 @@ internal static class InputFile
         foreach (string name in relative[Path.GetPathRoot(relative.AsSpan()).Length..].Split('/', '\\'))
         {
             string here = path.Length > 0 ? path : ".";
-            IEnumerable<string> entries = Directory.Exists(here) ? Directory.EnumerateFileSystemEntries(here, "*", new EnumerationOptions()) : [];
+            IEnumerable<string> entries =
+                Directory.Exists(here) ? Directory.EnumerateFileSystemEntries(here, "*", new EnumerationOptions()) : [];
             path = Path.Combine(path, entries.Select(Path.GetFileName).FirstOrDefault(entry => Accents.Compose(entry!) == name) ?? name);
         }
 

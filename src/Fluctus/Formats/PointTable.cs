@@ -13,18 +13,20 @@ internal static class PointTable
 
     public static RectilinearGrid ToGrid(Table table, int dimension)
     {
-        int count = table.Width - 1;
-        if (count != dimension && (count, dimension) != (2, 3))
+        int[] numeric = [.. Enumerable.Range(0, table.Width).Where(table.HasNumbers)];
+        int count = numeric.Length - 1;
+        if (count != dimension && (count, table.Width, dimension) != (2, 3, 3))
         {
             string expected = $"{Wording.List(AxisNames[..dimension])} and the value{(dimension == 3 ? ", or x, y and the value" : "")}";
-            throw new InputException($"The table has {table.Width} columns.", $"On a {dimension}D mesh its columns are {expected}.");
+            throw new InputException($"The table has {numeric.Length} columns of numbers.",
+                $"On a {dimension}D mesh its columns are {expected}.");
         }
 
         // A header that names every axis overrules the usual order of the columns.
-        int[] named = [.. AxisNames[..count].SelectMany(axis => table.ColumnsNamed(axis).Take(1)).Distinct()];
-        int[] columns = named.Length == count ? named : [.. Enumerable.Range(0, count)];
+        int[] named = [.. AxisNames[..count].SelectMany(axis => table.ColumnsNamed(axis).Intersect(numeric).Take(1)).Distinct()];
+        int[] columns = named.Length == count ? named : numeric[..count];
         double[][] coordinates = [.. columns.Select(column => table.Column(column))];
-        double[] values = table.Column(Enumerable.Range(0, table.Width).Except(columns).Single(), allowMissing: true);
+        double[] values = table.Column(numeric.Except(columns).Single(), allowMissing: true);
         return Tolerances.Select(tolerance => TryArrange(table, coordinates, values, tolerance)).First(grid => grid is not null)!;
     }
 

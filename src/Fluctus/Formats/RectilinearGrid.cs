@@ -27,13 +27,15 @@ internal sealed record GridAxis(double Origin, double[] Centres, double Start, d
 /// <param name="axes">One to three.</param>
 /// <param name="values">The first axis runs fastest. NaN means no data.</param>
 /// <param name="describeGap">Says that the value with this index is missing, in the terms of its file.</param>
-internal sealed class RectilinearGrid(GridAxis[] axes, double[] values, Func<int, string> describeGap) : ISpatialData
+internal sealed class RectilinearGrid(GridAxis[] axes, double[] values, Func<int, string> describeGap)
 {
     /// <summary>A weight this small is round-off in a point that was meant to lie on a line of centres.</summary>
     private const double NegligibleWeight = 1e-7;
 
+    /// <summary>The value at a point, or NaN where there is no data. It is thread-safe and allocates nothing.</summary>
     public double Sample(ReadOnlySpan<double> point) => Interpolate(point, out _);
 
+    /// <summary>The centres of the cells that have no data.</summary>
     public IEnumerable<double[]> Gaps() => Enumerable.Range(0, values.Length).Where(index => double.IsNaN(values[index])).Select(index =>
     {
         var centre = new double[axes.Length];
@@ -42,6 +44,7 @@ internal sealed class RectilinearGrid(GridAxis[] axes, double[] values, Func<int
         return centre;
     });
 
+    /// <summary>Why <see cref="Sample"/> is NaN at a point, as a clause for a message.</summary>
     public string ExplainGap(ReadOnlySpan<double> point)
     {
         Interpolate(point, out int gap);

@@ -4,9 +4,9 @@ namespace Fluctus.Formats;
 internal static class SpatialDataFile
 {
     /// <summary>Reads data for a mesh of this dimension.</summary>
-    public static ISpatialData Read(string path, int dimension) => TextFile.Read(path, text => Parse(text, dimension));
+    public static RectilinearGrid Read(string path, int dimension) => TextFile.Read(path, text => Parse(text, dimension));
 
-    public static ISpatialData Parse(string text, int dimension)
+    public static RectilinearGrid Parse(string text, int dimension)
     {
         if (!EsriGrid.Recognises(text))
             return PointTable.ToGrid(new Table(text), dimension);

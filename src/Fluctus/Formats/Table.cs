@@ -44,6 +44,8 @@ internal sealed class Table
 
     public int LineOf(int row) => rows[row].Number;
 
+    public bool HasNumbers(int column) => Enumerable.Range(0, RowCount).Any(row => !double.IsNaN(cells[row * stride + column]));
+
     /// <summary>The columns with this name, from 0. Case counts only where it tells columns apart.</summary>
     public int[] ColumnsNamed(string name)
     {

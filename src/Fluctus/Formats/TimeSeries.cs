@@ -45,7 +45,7 @@ internal sealed record TimeSeries(double[] Times, double[] Values)
         string cause = number switch
         {
             null => $"The table has {table.Width - 1} columns of values, and none is chosen.",
-            1 => "Column 1 is the time.",
+            1 => "The chosen column is the first, which must hold the time.",
             _ => $"The table has no column {number}.",
         };
         string names = table.Names.Any() ? $", or to a name: {Wording.List(table.Names)}" : "";
@@ -55,6 +55,7 @@ internal sealed record TimeSeries(double[] Times, double[] Values)
     private static int NamedColumn(Table table, string name) => table.ColumnsNamed(name) switch
     {
         [var column] => NumberedColumn(table, column + 1),
+        [] when table.Names.Contains(name) => throw new InputException($"The column '{name}' is empty.", "Fill it, or choose another."),
         [] when table.Names.Any() =>
             throw new InputException($"No column is named '{name}'.", Wording.Suggest(name, table.Names, "columns")),
         [] => throw new InputException($"No column is named '{name}': no line has one name for each column.", "Give the column's number."),

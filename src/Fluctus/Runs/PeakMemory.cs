@@ -20,9 +20,11 @@ internal sealed record PeakMemory(double Mesh, double Solution, double Matrices,
 
         // The schemes count what this rank owns, which is its share already.
         return new(sizes.MeshBytes, simulation.Discretisation.Bytes + simulation.Stepper.Bytes,
-            simulation.Steady is { IsImplicit: true } solver ? solver.MatrixBytes : 0, plan.Snapshots > 0 ? 2 * snapshot / space.World.Size : 0);
+            simulation.Steady is { IsImplicit: true } solver ? solver.MatrixBytes : 0,
+            plan.Snapshots > 0 ? 2 * snapshot / space.World.Size : 0);
     }
 
     public void RequireRoom() =>
-        Memory.Require(Data, "The run", Data - Snapshots < Memory.Room ? "Set snapshots = 0, or use fewer elements." : Memory.UseLess, "mesh");
+        Memory.Require(Data, "The run",
+            Data - Snapshots < Memory.Room ? "Set snapshots = 0, or use fewer elements." : Memory.UseLess, "mesh");
 }

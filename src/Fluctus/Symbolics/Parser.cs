@@ -28,6 +28,8 @@ internal sealed class Parser
     {
         Limits.Require(text.Length, Limits.FormulaLength, "characters in a formula", Split);
         (this.text, this.scope, tokens) = (text, scope, Lexer.Tokens(text));
+        if (tokens.Count == 1)
+            throw new InputException("The formula is empty.", "Give a number or a formula.");
     }
 
     private Token Current => tokens[next];
@@ -140,7 +142,8 @@ internal sealed class Parser
         ?? Vocabulary.Name(name.Text, scope.Dimension)
         ?? Namesake(name.Text)
         ?? throw (Vocabulary.Functions.ContainsKey(name.Text)
-            ? Error(name, $"The function '{name.Text}' has no argument", $"Write {name.Text}(...), and a power of it as {name.Text}(...)^2.")
+            ? Error(name, $"The function '{name.Text}' has no argument",
+                $"Write {name.Text}(...), and a power of it as {name.Text}(...)^2.")
             : Error(name, $"The name '{name.Text}' is unknown", Spelling.Remedy(name.Text, scope) ?? Suggestion(name)));
 
     /// <summary><c>ρ</c> and <c>rho</c> are one name, unless the case has both.</summary>
@@ -157,7 +160,8 @@ internal sealed class Parser
             return Root();
         if (!Vocabulary.Functions.TryGetValue(name.Text, out Vocabulary.Entry? function))
         {
-            string remedy = Spelling.Remedy(name.Text, scope) ?? Wording.Suggest(name.Text, [.. Vocabulary.Functions.Keys, "root"], "functions");
+            string remedy = Spelling.Remedy(name.Text, scope)
+                ?? Wording.Suggest(name.Text, [.. Vocabulary.Functions.Keys, "root"], "functions");
             throw Error(name, $"The function '{name.Text}' is unknown", remedy);
         }
 

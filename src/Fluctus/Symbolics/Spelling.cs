@@ -35,7 +35,7 @@ internal static class Spelling
         _ when text.Any(letter => letter is >= 'ʰ' and <= 'ˣ' or >= 'ᴬ' and <= 'ᵛ' or >= '⁰' and <= 'ⁿ') =>
             "Only whole numbers may be raised; write any other power as a^(b).",
         _ when !Ascii.IsValid(text) && !Lexer.IsName(text) =>
-            $"The character U+{text.EnumerateRunes().First().Value:X4} is not part of formulas; retype it with plain letters, digits or signs.",
+            $"The character U+{text.EnumerateRunes().First().Value:X4} is not part of formulas; retype it on the keyboard.",
         _ => null,
     };
 }

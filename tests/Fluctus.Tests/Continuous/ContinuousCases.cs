@@ -1,3 +1,5 @@
+using Fluctus.Tests.Support;
+
 namespace Fluctus.Tests.Continuous;
 
 internal static class ContinuousCases
@@ -45,16 +47,7 @@ internal static class ContinuousCases
         """;
 
     /// <summary>A hump that a concave flux carries out through the top of the box.</summary>
-    public const string Hump = """
-        [equations]
-        variables = ["u"]
-        pde = ["dt(u) + dx(sqrt(u)) + dy(u) = 0"]
-        entropy = "u^2/2"
-        entropy_flux = ["u^1.5/3", "u^2/2"]
-        [mesh]
-        min = [0, 0]
-        max = [1, 1]
-        cells = [8, 8]
+    public static readonly string Hump = ScalarCase.OnSquare("sqrt(u)", "u^1.5/3", cells: 8) + """
         element = "triangle"
         [scheme]
         method = "galerkin"

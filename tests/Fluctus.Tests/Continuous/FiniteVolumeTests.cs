@@ -6,16 +6,7 @@ namespace Fluctus.Tests.Continuous;
 
 public class FiniteVolumeTests
 {
-    private const string Case = """
-        [equations]
-        variables = ["u"]
-        pde = ["dt(u) + dx(u^2/2) + dy(u) = 0"]
-        entropy = "u^2/2"
-        entropy_flux = ["u^3/3", "u^2/2"]
-        [mesh]
-        min = [0, 0]
-        max = [1, 1]
-        cells = [3, 3]
+    private static readonly string Case = ScalarCase.OnSquare("u^2/2", "u^3/3", cells: 3) + """
         element = "triangle"
         map = ["x + 0.1*x*y^2", "y + 0.1*sin(3*x)"]
         [initial]

@@ -9,7 +9,8 @@ internal static class Mutations
     private static readonly byte[][] Splices =
     [
         [], [0, 0, 0, 0], [255, 255, 255, 255], [255, 255, 255, 127],
-        .. "0|1|9|-1|2147483647|9223372036854775807|1e308|1e-320|nan| |\n|,|;|\t|\"|#|$|[|]|{|=|'|.|“|e\u0301".Split('|').Select(Encoding.UTF8.GetBytes),
+        .. "0|1|9|-1|2147483647|9223372036854775807|1e308|1e-320|nan| |\n|,|;|\t|\"|#|$|[|]|{|=|'|.|“|e\u0301"
+        .Split('|').Select(Encoding.UTF8.GetBytes),
     ];
 
     /// <summary><c>FLUCTUS_MUTATIONS</c> multiplies the number of trials, for a longer search.</summary>

@@ -17,7 +17,7 @@ public class SpatialDataTests
     [InlineData("Y X Z\n3 3 30\n1 1 0\n1 5 8\n3 1 10\n1 3 4\n3 5 NaN\n1 1 0", "(5, 3)")]
     public void GridsAndTablesAreBilinearWithConstantEdgesAndGaps(string text, string gap)
     {
-        ISpatialData data = SpatialDataFile.Parse(text, 2);
+        RectilinearGrid data = SpatialDataFile.Parse(text, 2);
 
         Assert.Equal(11, data.Sample([2, 2]));
         Assert.Equal(15, data.Sample([1.5, 3.9]));
@@ -37,7 +37,7 @@ public class SpatialDataTests
         double[] places = [0, 1e-5, 1e-3, 1, 4];
         var rows = from z in places from x in places from y in places select FormattableString.Invariant($"{x} {y} {z} {Exact(x, y, z)}");
 
-        ISpatialData data = SpatialDataFile.Parse(string.Join('\n', rows), 3);
+        RectilinearGrid data = SpatialDataFile.Parse(string.Join('\n', rows), 3);
 
         Assert.Equal(Exact(2, 3e-6, 0.4), data.Sample([2, 3e-6, 0.4]), 1e-14);
     }
@@ -58,7 +58,7 @@ public class SpatialDataTests
     [Fact]
     public void SamplingAllocatesNothing()
     {
-        ISpatialData data = SpatialDataFile.Parse(Grid, 2);
+        RectilinearGrid data = SpatialDataFile.Parse(Grid, 2);
         double[] point = [2, 2];
         data.Sample(point);
 
@@ -92,15 +92,19 @@ public class SpatialDataTests
     [InlineData(Points)]
     public void DamagedFilesGiveDataOrAnInputError(string text) => Mutations.AssertOnlyInputErrors(Encoding.UTF8.GetBytes(text), bytes =>
     {
-        ISpatialData data = SpatialDataFile.Parse(TextFile.Decode(bytes), 2);
+        RectilinearGrid data = SpatialDataFile.Parse(TextFile.Decode(bytes), 2);
         if (double.IsNaN(data.Sample([2, 2])))
             Assert.NotEmpty(data.ExplainGap([2, 2]));
     });
 
+    [Fact]
+    public void AColumnOfRemarksIsLeftOut() =>
+        Assert.Equal(2.5, SpatialDataFile.Parse("x,note,h,by\n0,weir,1,survey\n2,,4,\n", 1).Sample([1]));
+
     [ExternalFact]
     public void TheMonaiBedCoversItsTank()
     {
-        ISpatialData bed = SpatialDataFile.Read(ExternalData.PathOf("monai/Benchmark_2_Bathymetry.asc.gz"), 2);
+        RectilinearGrid bed = SpatialDataFile.Read(ExternalData.PathOf("monai/Benchmark_2_Bathymetry.asc.gz"), 2);
 
         Assert.Equal(-0.135, bed.Sample([0.014, 3.41]), 1e-12);
         Assert.True(double.IsFinite(bed.Sample([5.488, 0])));

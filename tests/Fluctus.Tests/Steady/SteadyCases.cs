@@ -1,3 +1,5 @@
+using Fluctus.Tests.Support;
+
 namespace Fluctus.Tests.Steady;
 
 internal static class SteadyCases
@@ -21,16 +23,7 @@ internal static class SteadyCases
         """;
 
     /// <summary>Characteristics of slope sinh u that spread from the bottom.</summary>
-    public const string Fan = """
-        [equations]
-        variables = ["u"]
-        pde = ["dt(u) + dx(cosh(u)) + dy(u) = 0"]
-        entropy = "u^2/2"
-        entropy_flux = ["u*cosh(u) - sinh(u)", "u^2/2"]
-        [mesh]
-        min = [0, 0]
-        max = [1, 1]
-        cells = [6, 6]
+    public static readonly string Fan = ScalarCase.OnSquare("cosh(u)", "u*cosh(u) - sinh(u)", cells: 6) + """
         [initial]
         u = "x - 0.5"
         [exact]

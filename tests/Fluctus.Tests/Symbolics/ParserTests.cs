@@ -62,6 +62,7 @@ public class ParserTests
     }
 
     [Theory]
+    [InlineData(" ", "is empty", "number")]
     [InlineData("2x", "character 2", "write '*'")]
     [InlineData("(x + 1", "ends where ')'", "brackets")]
     [InlineData("sine(x)", "'sine' is unknown", "Did you mean 'sin'")]

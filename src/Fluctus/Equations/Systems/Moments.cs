@@ -12,7 +12,8 @@ internal static class Moments
 {
     public static EquationSystem Create(int dimension, Parameters parameters)
     {
-        (Expr g, Expr b, int count) = (parameters.Positive("g", 9.81), parameters.Field("b", 0), parameters.Count("moments", Limits.Moments));
+        (Expr g, Expr b) = (parameters.Positive("g", 9.81), parameters.Field("b", 0));
+        int count = parameters.Count("moments", Limits.Moments);
         string closure = parameters.Choice("closure", "linearised", "full", "hyperbolic");
         (Expr viscosity, Expr slip) = (parameters.NotNegative("viscosity", 0), parameters.Positive("slip_length", 1));
         (bool isLinearised, bool isTruncated) = (closure == "linearised", closure == "hyperbolic" && count > 1);
