@@ -28,6 +28,8 @@ public class SchemaTests
     /// <summary>The choices that depend on the system, which its catalogue gives.</summary>
     private static readonly string[] OfSystems = ["equations", "equations.closure", "scheme.flux", "boundary.any.type", "mesh.element"];
 
+    private static readonly string[] OpenToSystems = ["boundary.any", "point_sources.any"];
+
     private static readonly (string Key, JsonObject Schema)[] Parts = [.. Walk(CaseSchema.Parse().AsObject(), "")];
 
     private static readonly (EquationSystem System, Parameters Parameters)[] Systems =
@@ -54,9 +56,9 @@ public class SchemaTests
         AssertNames("equations.closure", Offered(Typed, """equations={ system = "shallow-water-moments", moments = 1, closure = "?" }"""));
         AssertNames("mesh.element", ((string[])["1", "1, 1", "1, 1, 1"]).SelectMany(ones =>
             Offered(Typed, $$"""mesh={ min = [{{ones.Replace('1', '0')}}], max = [{{ones}}], cells = [{{ones}}], element = "?" }""")));
-        Assert.Equal(
-            Systems.SelectMany(known => known.System.BoundaryTypes.Values).SelectMany(type => type.Keys ?? []).Union(["type"]).Order(),
-            KeysOf(Parts.Single(part => part.Key == "boundary.any").Schema).Order());
+        AssertNames("boundary.any",
+            Systems.SelectMany(known => known.System.BoundaryTypes.Values).SelectMany(type => type.Keys ?? []).Append("type"));
+        AssertNames("point_sources.any", Systems.SelectMany(known => known.System.PointSourceTypes.Keys).Append("at"));
     }
 
     /// <summary>Tables such as [exact] take any name, so their own keys show only in the readers' text.</summary>
@@ -66,7 +68,7 @@ public class SchemaTests
         string readers = string.Concat(Directory.GetFiles(Repository.PathOf("src/Fluctus/Cases"), "*Reader.cs").Select(File.ReadAllText));
         IEnumerable<string> asked = Regex.Matches(readers, """(?:[\w)]\??\[|Table\(|Require\(|except: )"(\w+)"[\]),]""")
             .Select(match => match.Groups[1].Value);
-        IEnumerable<string> open = Parts.Where(part => NamesOf(part.Schema) is null && part.Key != "boundary.any")
+        IEnumerable<string> open = Parts.Where(part => NamesOf(part.Schema) is null && !OpenToSystems.Contains(part.Key))
             .SelectMany(part => KeysOf(part.Schema));
 
         Assert.Contains("manufacture", asked);
@@ -104,8 +106,11 @@ public class SchemaTests
         Assert.All(files, file => Assert.Empty(CaseSchema.Complaints(File.ReadAllText(file))));
     }
 
-    private static void AssertNames(string key, IEnumerable<string> expected) =>
-        Assert.Equal(expected.Distinct().Order(), NamesOf(Parts.Single(part => part.Key == key).Schema));
+    private static void AssertNames(string key, IEnumerable<string> expected)
+    {
+        JsonObject schema = Parts.Single(part => part.Key == key).Schema;
+        Assert.Equal(expected.Distinct().Order(), NamesOf(schema) ?? KeysOf(schema).Order());
+    }
 
     /// <summary>What the refusal of a setting offers in its place.</summary>
     private static string[] Offered(string text, string setting)
