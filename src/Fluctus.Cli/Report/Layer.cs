@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 
 namespace Fluctus.Cli.Report;
@@ -19,6 +20,7 @@ internal sealed record Layer(double Min, double Max, int Depth, byte[] Packed)
     public static bool IsDrawable(double value) => Math.Abs(value) < Largest;
 
     /// <summary>The range takes in <paramref name="extremes"/> too: values that may lie between those given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Layer Of(double[] values, int depth, params double[] extremes)
     {
         (double min, double max) = (Largest, -Largest);
@@ -26,7 +28,7 @@ internal sealed record Layer(double Min, double Max, int Depth, byte[] Packed)
         {
             foreach (double value in part)
             {
-                if (IsDrawable(value))
+                if ((value < min || value > max) && IsDrawable(value))
                     (min, max) = (value < min ? value : min, value > max ? value : max);
             }
         }
@@ -63,13 +65,14 @@ internal sealed record Layer(double Min, double Max, int Depth, byte[] Packed)
 
     private static int Missing(int depth) => (1 << (8 * depth)) - 1;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Layer Pack(double[] values, double min, double max, int depth)
     {
         (var bytes, int missing) = (new byte[values.Length * depth], Missing(depth));
         double scale = max - min > 1 / Largest ? (missing - 1) / (max - min) : 0;
         for (int i = 0; i < values.Length; i++)
         {
-            int level = IsDrawable(values[i]) ? (int)((values[i] - min) * scale + 0.5) : missing;
+            int level = IsDrawable(values[i]) ? double.ConvertToIntegerNative<int>((values[i] - min) * scale + 0.5) : missing;
             (bytes[i], bytes[(depth - 1) * values.Length + i]) = ((byte)(level >> 8), (byte)level);
         }
 

@@ -13,6 +13,10 @@ internal sealed class MapView : View
     private readonly Tap[] taps;
     private readonly int[] firstTap;
 
+    // This rank's share, which each frame uses again, and where each batch's entries begin in its columns.
+    private readonly int[] firstEntry;
+    private double[]? share;
+
     /// <summary>Many <paramref name="layers"/> get fewer pixels, so that even pure noise fits a film.</summary>
     public MapView(Space space, int parts, int layers)
         : base(space, parts)
@@ -24,29 +28,43 @@ internal sealed class MapView : View
             firstTap[tap.Cell + 1]++;
         for (int cell = 1; cell < firstTap.Length; cell++)
             firstTap[cell] += firstTap[cell - 1];
+        firstEntry = new int[space.Batches.Length + 1];
+        foreach (Batch batch in space.Batches)
+            firstEntry[batch.Number + 1] = firstEntry[batch.Number] + batch.Cells[..batch.Live].Sum(cell => TapsOf(cell).Length);
     }
 
     public Screen Screen { get; }
 
-    /// <summary>A row for each pixel: its number, then the values. In 2D, rows numbered -1 hold the extremes, which pixels can miss.</summary>
+    /// <summary>
+    /// A count, then columns of that length: the numbers of pixels, and each formula's values at them.
+    /// In 2D, entries numbered -1 hold the extremes of a chunk of elements, which pixels can miss.
+    /// </summary>
     public override double[] Sample(Source source, int formulas)
     {
-        int width = formulas + 1;
-        var firstRow = new int[Space.Batches.Length + 1];
-        foreach (Batch batch in Space.Batches)
-            firstRow[batch.Number + 1] = firstRow[batch.Number] + batch.Cells[..batch.Live].Sum(cell => TapsOf(cell).Length);
-        var rows = new double[(firstRow[^1] + 2 * Space.ChunkCount) * width];
-        for (int i = firstRow[^1] * width; i < rows.Length; i++)
-            rows[i] = i % width == 0 ? -1 : double.NaN;
+        int count = firstEntry[^1] + 2 * Space.ChunkCount;
+        share ??= new double[1 + count * (1 + formulas)];
+        Span<double> Column(int column) => share.AsSpan(1 + column * count, count);
+        share[0] = count;
+        for (int column = 0; column <= formulas; column++)
+            Column(column)[firstEntry[^1]..].Fill(column == 0 ? -1 : double.NaN);
 
         source((batch, points, values) =>
         {
-            for (int lane = 0, row = firstRow[batch.Number]; lane < batch.Live; row += TapsOf(batch.Cells[lane++]).Length)
-                Interpolate(TapsOf(batch.Cells[lane]), values, lane, rows.AsSpan(row * width), width);
-            if (Space.Dimension == 2)
-                Widen(rows.AsSpan((firstRow[^1] + 2 * batch.Chunk) * width, 2 * width), values, points.Count, batch.Live);
+            for (int lane = 0, entry = firstEntry[batch.Number]; lane < batch.Live; lane++)
+            {
+                ReadOnlySpan<Tap> own = TapsOf(batch.Cells[lane]);
+                Span<double> pixels = Column(0)[entry..];
+                for (int i = 0; i < own.Length; i++)
+                    pixels[i] = own[i].Pixel;
+                for (int formula = 0; formula < formulas; formula++)
+                    Interpolate(own, values.From(formula), lane, Column(1 + formula)[entry..]);
+                entry += own.Length;
+            }
+
+            for (int formula = 0; formula < formulas && Space.Dimension == 2; formula++)
+                Widen(Column(1 + formula)[(firstEntry[^1] + 2 * batch.Chunk)..], values.From(formula), points.Count, batch.Live);
         });
-        return rows;
+        return share;
     }
 
     public override Layer[] Assemble(double[] shares, int formulas)
@@ -56,12 +74,10 @@ internal sealed class MapView : View
         return [.. Enumerable.Range(1, formulas).Select(column =>
         {
             var extremes = new List<double>();
-            for (int row = 0; row < shares.Length; row += formulas + 1)
+            for (int start = 0, count; start < shares.Length; start += 1 + count * (1 + formulas))
             {
-                if (shares[row] < 0)
-                    extremes.Add(shares[row + column]);
-                else
-                    pixels[(int)shares[row]] = shares[row + column];
+                count = (int)shares[start];
+                Scatter(shares.AsSpan(start + 1, count), shares.AsSpan(start + 1 + column * count, count), pixels, extremes);
             }
 
             return Layer.Of(pixels, depth: 1, [.. extremes]);
@@ -69,36 +85,43 @@ internal sealed class MapView : View
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Interpolate(ReadOnlySpan<Tap> taps, Rows values, int lane, Span<double> rows, int width)
+    private static void Scatter(ReadOnlySpan<double> numbers, ReadOnlySpan<double> values, double[] pixels, List<double> extremes)
+    {
+        for (int i = 0; i < numbers.Length; i++)
+        {
+            if (numbers[i] < 0)
+                extremes.Add(values[i]);
+            else
+                pixels[double.ConvertToIntegerNative<int>(numbers[i])] = values[i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Interpolate(ReadOnlySpan<Tap> taps, Rows values, int lane, Span<double> pixels)
     {
         for (int i = 0; i < taps.Length; i++)
         {
-            (int pixel, _, int[] corners, float u, float v, float w) = taps[i];
-            rows[i * width] = pixel;
-            for (int formula = 0; formula < width - 1; formula++)
-            {
-                double start = values[corners[0], formula, lane];
-                rows[i * width + 1 + formula] = start + u * (values[corners[1], formula, lane] - start)
-                    + v * (values[corners[2], formula, lane] - start) + w * (values[corners[^1], formula, lane] - start);
-            }
+            (_, _, int[] corners, float u, float v, float w) = taps[i];
+            double start = values[corners[0], 0, lane];
+            pixels[i] = start + u * (values[corners[1], 0, lane] - start)
+                + v * (values[corners[2], 0, lane] - start) + w * (values[corners[^1], 0, lane] - start);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Widen(Span<double> leastAndMost, Rows values, int points, int lanes)
     {
-        for (int column = 1, width = leastAndMost.Length / 2; column < width; column++)
+        (double least, double most) = (leastAndMost[0], leastAndMost[1]);
+        for (int point = 0; point < points; point++)
         {
-            ref double least = ref leastAndMost[column], most = ref leastAndMost[width + column];
-            for (int point = 0; point < points; point++)
+            foreach (double value in values.At(point).Span(1)[..lanes])
             {
-                foreach (double value in values.At(point).From(column - 1).Span(1)[..lanes])
-                {
-                    if (Layer.IsDrawable(value))
-                        (least, most) = (least < value ? least : value, most > value ? most : value);
-                }
+                if (!(value >= least && value <= most) && Layer.IsDrawable(value))
+                    (least, most) = (double.MinNumber(least, value), double.MaxNumber(most, value));
             }
         }
+
+        (leastAndMost[0], leastAndMost[1]) = (least, most);
     }
 
     private ReadOnlySpan<Tap> TapsOf(int cell) => taps.AsSpan(firstTap[cell]..firstTap[cell + 1]);

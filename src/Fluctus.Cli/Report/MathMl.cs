@@ -86,7 +86,7 @@ internal sealed partial class MathMl(IReadOnlyDictionary<Expr, string> names)
     private string Power(Expr node, string exponent) => $"<msup>{Part(node, Binding.Atom)}{exponent}</msup>";
 
     /// <summary>Factors stand side by side, unless the second would then read as more digits, or as a part of a derivative.</summary>
-    private (string, Binding) Product(Expr left, string right)
+    private (string Markup, Binding) Product(Expr left, string right)
     {
         bool needsDot = TagsAndThenDigit().IsMatch(right) || left.Op == Op.Derivative;
         return (Row(Part(left, Binding.Product), needsDot ? Sign("⋅") : Times, right), Binding.Product);
@@ -107,6 +107,8 @@ internal sealed partial class MathMl(IReadOnlyDictionary<Expr, string> names)
         Op.Multiply when node[0].Op == Op.Multiply && node[0][1] == node[1] && NameOf(node[0]) is null =>
             Product(node[0][0], Power(node[1], "<mn>2</mn>")),
         Op.Multiply => Product(node[0], Part(node[1], Binding.Product)),
+        Op.Divide when node[0].Op == Op.Divide && NameOf(node[0]) is null && node[1].IsConstant =>
+            ($"<mfrac>{Markup(node[0][0])}{Product(node[1], Part(node[0][1], Binding.Product)).Markup}</mfrac>", Binding.Product),
         Op.Divide => ($"<mfrac>{Markup(node[0])}{Markup(node[1])}</mfrac>", Binding.Product),
         Op.Power => (Power(node[0], Markup(node[1])), Binding.Power),
         Op.Sqrt => ($"<msqrt>{Markup(node[0])}</msqrt>", Binding.Power),
@@ -118,7 +120,7 @@ internal sealed partial class MathMl(IReadOnlyDictionary<Expr, string> names)
         Op.Or => Infix(node, "∨", Binding.Or),
         Op.Negate => (Row(Sign("−"), Part(node[0], Binding.Product)), Binding.Negation),
         Op.Not => (Row(Sign("¬"), Part(node[0], Binding.Atom)), Binding.Not),
-        Op.Derivative => (Row($"<msub><mi>∂</mi>{Markup(node[1])}</msub>", Times, Part(node[0], Binding.Atom)), Binding.Product),
+        Op.Derivative => (Row($"<msub><mi>∂</mi>{Markup(node[1])}</msub>", Part(node[0], Binding.Atom)), Binding.Product),
         Op.Call => Call(node.Function!.Name, node.Function.Typed(node)),
         _ => Call(node.Op.ToString().ToLowerInvariant(), node.Arguments),
     };

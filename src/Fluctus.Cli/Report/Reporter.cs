@@ -58,7 +58,7 @@ internal sealed class Reporter(CaseFile file, Simulation simulation, Terminal te
     /// <summary>Frames of other quantities than today's are of no use, and stay behind.</summary>
     public override void Keep(Archive archive)
     {
-        string[] subjects = [.. Contents.Subjects.Select(subject => subject.ToString())], kept = subjects;
+        string[] subjects = [.. Contents.Formulas.Select(formula => $"{formula.Hash:x}")], kept = subjects;
         byte[] frames = Encoding.UTF8.GetBytes(film.ToJson().ToJsonString());
         if (!archive.Keep("frames/subjects", ref kept) || !kept.SequenceEqual(subjects) || !archive.Keep("frames/json", ref frames))
             return;

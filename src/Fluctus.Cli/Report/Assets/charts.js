@@ -5,7 +5,7 @@ const ABOVE = 30, BELOW = 44, DIGIT = 7.7;
 
 /** Reverses Layer.Pack. */
 async function unpack({ min, max, depth, packed }) {
-  const stream = new Blob([Uint8Array.from(atob(packed), letter => letter.charCodeAt(0))]).stream();
+  const stream = new Blob([fromBase64(packed)]).stream();
   const bytes = new Uint8Array(await new Response(stream.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer());
   for (let i = 1; i < bytes.length; i++) bytes[i] += bytes[i - 1];
   const count = bytes.length / depth, missing = 256 ** depth - 1;
@@ -42,7 +42,7 @@ function axis([low, high], pixels, { isAcross = false, margin = 0, isLog = false
   const isConstant = !(high - low > 1e-12 * Math.max(-low, high) + 1e-300);
   const room = !isConstant ? margin * (high - low) : Math.abs(low) > 1e-290 ? Math.abs(low) / 10 : 1;
   [low, high] = [low - room, high + room];
-  const least = Math.max((high - low) * Math.min(42 / pixels, 0.4), isLog ? 1 : 0);
+  const least = Math.max((high - low) * Math.min(isAcross ? 50 / pixels : 0.04 + 22 / pixels, 0.4), isLog ? 1 : 0);
   for (let decade = Math.floor(Math.log10(least)); ; decade++) {
     for (const step of [1, 2, 5].map(digit => digit * 10 ** decade).filter(step => step >= least)) {
       const first = Math.ceil(low / step - 1e-9), count = Math.floor(high / step + 1e-9) - first + 1;
