@@ -7,7 +7,7 @@ namespace Fluctus.Cli.Report;
 /// <summary>The equations of a case as they were understood, typeset for the page.</summary>
 internal static class EquationSheet
 {
-    private const int Room = 500_000;
+    private const int Room = 300_000;
     private const string Equal = "<mo form=\"infix\">=</mo>";
 
     public static string Html(CaseFile file)

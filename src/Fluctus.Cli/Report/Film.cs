@@ -22,7 +22,7 @@ internal sealed record Frame(double Clock, Layer[] Layers, bool IsHalved = false
 internal sealed class Film
 {
     /// <summary>In the page they take a third more.</summary>
-    public const int MostBytes = 5_000_000;
+    public const int MostBytes = 4_600_000;
 
     public List<Frame> Frames { get; } = [];
 

@@ -8,7 +8,7 @@ namespace Fluctus.Cli.Report;
 /// <summary>The curves in time of a run, read back from its tables and thinned for the page.</summary>
 internal sealed partial class Histories(Story story, string folder)
 {
-    private const int MostColumns = 100, MostProbeCurves = 2000, MostProbeBytes = 800_000, MostStretches = 1000;
+    private const int MostColumns = 100, MostProbes = 200, MostProbeCurves = 2000, MostProbeBytes = 800_000, MostStretches = 1000;
 
     private readonly Simulation simulation = story.Simulation;
 
@@ -38,7 +38,7 @@ internal sealed partial class Histories(Story story, string folder)
     public JsonObject? Probes()
     {
         IReadOnlyList<string> quantities = simulation.Quantities.Names;
-        KeyValuePair<string, double[]>[] probes = [.. story.Case.Plan.Probes.Take(MostProbeCurves / quantities.Count)];
+        KeyValuePair<string, double[]>[] probes = [.. story.Case.Plan.Probes.Take(Math.Min(MostProbes, MostProbeCurves / quantities.Count))];
         if (probes.Length == 0)
             return null;
         int curves = probes.Length * quantities.Count;

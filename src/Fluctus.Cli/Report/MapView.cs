@@ -17,11 +17,10 @@ internal sealed class MapView : View
     private readonly int[] firstEntry;
     private double[]? share;
 
-    /// <summary>Many <paramref name="layers"/> get fewer pixels, so that even pure noise fits a film.</summary>
-    public MapView(Space space, int parts, int layers)
+    public MapView(Space space, int parts, int pixels)
         : base(space, parts)
     {
-        var rasteriser = new Rasteriser(space.Topology, Parts, Math.Min(MostPixels, Film.MostBytes / (2 * layers)));
+        var rasteriser = new Rasteriser(space.Topology, Parts, Math.Min(MostPixels, pixels));
         (Screen, taps, firstTap) = (rasteriser.Screen, [.. rasteriser.Taps], new int[space.Mesh.ElementCount + 1]);
         Array.Sort(Array.ConvertAll(taps, tap => tap.Cell), taps);
         foreach (Tap tap in taps)
@@ -32,8 +31,6 @@ internal sealed class MapView : View
         foreach (Batch batch in space.Batches)
             firstEntry[batch.Number + 1] = firstEntry[batch.Number] + batch.Cells[..batch.Live].Sum(cell => TapsOf(cell).Length);
     }
-
-    public Screen Screen { get; }
 
     /// <summary>
     /// A count, then columns of that length: the numbers of pixels, and each formula's values at them.
@@ -69,7 +66,7 @@ internal sealed class MapView : View
 
     public override Layer[] Assemble(double[] shares, int formulas)
     {
-        var pixels = new double[Screen.Width * Screen.Height];
+        var pixels = new double[Screen!.Width * Screen.Height];
         Array.Fill(pixels, double.NaN);
         return [.. Enumerable.Range(1, formulas).Select(column =>
         {

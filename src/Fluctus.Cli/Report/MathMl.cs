@@ -9,8 +9,8 @@ namespace Fluctus.Cli.Report;
 internal sealed partial class MathMl(IReadOnlyDictionary<Expr, string> names)
 {
     // A graph can stand for a text of exponential length.
-    private const int LongestMarkup = 12_000;
-    private const string Times = "<mspace width=\"0.2em\"></mspace>";
+    private const int LongestMarkup = 12_000, MostTerms = 500;
+    private const string Times = "<mspace width=\"0.2em\"></mspace>", Rest = "<mi>…</mi>";
 
     private static readonly Dictionary<string, string> Greek = (
         "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega "
@@ -31,7 +31,7 @@ internal sealed partial class MathMl(IReadOnlyDictionary<Expr, string> names)
     {
         var waiting = new Stack<(Expr Term, bool IsNegative)>(summands.Where(term => !term.IsZero).DefaultIfEmpty(0).Reverse()
             .Select(term => (term, false)));
-        for (bool isFirst = true; waiting.TryPop(out (Expr Term, bool IsNegative) next);)
+        for (int count = 0; count <= MostTerms && waiting.TryPop(out (Expr Term, bool IsNegative) next);)
         {
             (Expr term, bool isNegative) = next;
             if (NameOf(term) is null && term.Op is Op.Add or Op.Subtract && !isNegative)
@@ -44,10 +44,9 @@ internal sealed partial class MathMl(IReadOnlyDictionary<Expr, string> names)
             else
             {
                 foreach (Expr node in Graph.Walk([term], node => NameOf(node) is not null))
-                    known[node] = Compose(node) is { Markup.Length: < LongestMarkup } typeset ? typeset : ("<mi>…</mi>", Binding.Atom);
-                string sign = isFirst ? (isNegative ? Sign("−") : "") : $"<mo form=\"infix\">{(isNegative ? "−" : "+")}</mo>";
-                yield return sign + Part(term, isNegative ? Binding.Product : Binding.Sum);
-                isFirst = false;
+                    known[node] = Compose(node) is { Markup.Length: < LongestMarkup } typeset ? typeset : (Rest, Binding.Atom);
+                string sign = count == 0 ? (isNegative ? Sign("−") : "") : $"<mo form=\"infix\">{(isNegative ? "−" : "+")}</mo>";
+                yield return sign + (count++ == MostTerms ? Rest : Part(term, isNegative ? Binding.Product : Binding.Sum));
             }
         }
     }
@@ -101,7 +100,7 @@ internal sealed partial class MathMl(IReadOnlyDictionary<Expr, string> names)
     private (string Markup, Binding Binding) Compose(Expr node) => NameOf(node) is { } name ? (Name(name), Binding.Atom) : node.Op switch
     {
         Op.Constant => Number(node),
-        Op.Add => Infix(node, "+", Binding.Sum),
+        Op.Add => (Row(Part(node[0], Binding.Sum), Sign("+"), Part(node[1], Binding.Sum)), Binding.Sum),
         Op.Subtract => Infix(node, "−", Binding.Sum),
         Op.Multiply when node[0] == node[1] => (Power(node[0], "<mn>2</mn>"), Binding.Power),
         Op.Multiply when node[0].Op == Op.Multiply && node[0][1] == node[1] && NameOf(node[0]) is null =>

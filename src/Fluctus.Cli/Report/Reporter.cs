@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Fluctus.Cases;
+using Fluctus.Parallel;
 using Fluctus.Runs;
 using Fluctus.Schemes;
 using Fluctus.Symbolics;
@@ -30,7 +31,6 @@ internal sealed class Reporter(CaseFile file, Simulation simulation, Terminal te
 
     private readonly Film film = new();
     private (Subject[] Subjects, Expr[] Formulas)? contents;
-    private View? view;
     private Sampler? sampler;
     private double lastClock = double.NaN;
     private bool isBroken;
@@ -39,7 +39,9 @@ internal sealed class Reporter(CaseFile file, Simulation simulation, Terminal te
 
     private (Subject[] Subjects, Expr[] Formulas) Contents => contents ??= Subject.Of(simulation);
 
-    private Screen? Screen => (view as MapView)?.Screen;
+    /// <summary>Many quantities get fewer pixels, so that even two frames of pure noise fit the film.</summary>
+    private View View => field ??=
+        View.Of(simulation.Space, View.PartsFor(simulation.Space, file.Scheme), Film.MostBytes / (2 * Contents.Formulas.Length));
 
     private double Clock => simulation.Steady?.Steps ?? simulation.Time;
 
@@ -72,29 +74,29 @@ internal sealed class Reporter(CaseFile file, Simulation simulation, Terminal te
         // A steady run that stalls goes back to its best state, at the same step.
         if (Clock != lastClock || simulation.Steady is not null)
             TakeFrame();
-        if (isBroken || !simulation.Space.World.IsRoot)
+        Story? story = null;
+        if (isBroken || !simulation.Space.World.IsRoot || !Attempt("the pictures", () => story = new(file, summary, Contents.Subjects, film, View.Screen)))
             return;
-        Attempt("the pictures", () => view ??= View.Of(simulation.Space, View.PartsFor(simulation.Space), Contents.Formulas.Length));
-        var story = new Story(file, summary, Contents.Subjects, film, Screen);
-        Attempt(PictureFile, () => new Picture(story).Draw().Save(Path.Combine(folder, PictureFile)));
-        Attempt(PageFile, () => File.WriteAllBytes(Path.Combine(folder, PageFile), Encoding.UTF8.GetBytes(new Page(story, folder).Html())));
+        Attempt(PictureFile, () => new Picture(story!).Draw().Save(Path.Combine(folder, PictureFile)));
+        Attempt(PageFile, () => File.WriteAllBytes(Path.Combine(folder, PageFile), Encoding.UTF8.GetBytes(new Page(story!, folder).Html())));
     }
 
-    /// <summary>The ranks agree on a failure before they gather, so that none waits for another that has given up.</summary>
     private void TakeFrame()
     {
-        (lastClock, Solution solution, double[] share) = (Clock, simulation.Solution, []);
-        isBroken = simulation.Space.World.Any(isBroken || !Attempt("the pictures", () =>
-        {
-            view ??= View.Of(simulation.Space, View.PartsFor(simulation.Space), Contents.Formulas.Length);
-            sampler ??= new Sampler(simulation.Space, solution.Symbols, Contents.Formulas, view.Lattice);
-            share = view.Sample(visit => sampler.Visit(solution, visit), Contents.Formulas.Length);
-        }));
+        (lastClock, Solution solution) = (Clock, simulation.Solution);
+        Draw(() => View, Contents.Formulas.Length, layers => film.Add(new Frame(Clock, layers), View.Screen), visit =>
+            (sampler ??= new Sampler(simulation.Space, solution.Symbols, Contents.Formulas, View.Lattice)).Visit(solution, visit));
+    }
+
+    /// <summary>Hands the root the layers of a source. The ranks agree on a failure first, so none waits for one that has given up.</summary>
+    private void Draw(Func<View> makeView, int formulas, Action<Layer[]> take, Source source)
+    {
+        (Communicator world, View? own, double[] share) = (simulation.Space.World, null, []);
+        isBroken = world.Any(isBroken || !Attempt("the pictures", () => share = (own = makeView()).Sample(source, formulas)));
         if (isBroken)
             return;
-        double[] shares = simulation.Space.World.Size > 1 ? simulation.Space.World.Gather<double>(share) : share;
-        if (simulation.Space.World.IsRoot)
-            isBroken = !Attempt("the pictures", () => film.Add(new Frame(Clock, view!.Assemble(shares, Contents.Formulas.Length)), Screen));
+        double[] shares = world.Size > 1 ? world.Gather<double>(share) : share;
+        isBroken = world.IsRoot && !Attempt("the pictures", () => take(own!.Assemble(shares, formulas)));
     }
 
     private bool Attempt(string what, Action work)

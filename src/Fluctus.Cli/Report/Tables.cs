@@ -6,7 +6,7 @@ namespace Fluctus.Cli.Report;
 /// <summary>The parts of the page that are plain text and numbers, as HTML.</summary>
 internal static class Tables
 {
-    private const int Room = 100_000;
+    private const int Room = 60_000;
 
     public static string Facts(Story story)
     {

@@ -10,21 +10,29 @@ internal delegate void Source(Action<Batch, PointSet, Rows> visit);
 /// <summary>Turns values on a lattice in each element into what is drawn. It is linear in between, so it adds no overshoot.</summary>
 internal abstract class View(Space space, int parts)
 {
+    /// <summary>Null for curves.</summary>
+    public Screen? Screen { get; protected init; }
+
     protected Space Space => space;
 
     /// <summary>Into how many pieces the lattice cuts an element's edge.</summary>
     protected int Parts => parts;
 
     /// <summary>As fine as a number of points allows, and never coarser than a snapshot's nodes.</summary>
-    public static int PartsFor(Space space)
+    public static int PartsFor(Space space, Scheme scheme)
     {
+        // This scheme bounds its values at the nodes, and its polynomials swing between them at a jump.
+        int nodes = Math.Max(space.Degree, space.Topology.Order);
+        if (scheme is { Method: SchemeMethod.Rd, Basis: ContinuousBasis.Lagrange })
+            return nodes;
         (double points, int most) = space.Dimension switch { 1 => (1000, 64), 2 => (60_000, 24), _ => (60_000, 8) };
         int affordable = (int)Math.Pow(points / space.Mesh.ElementCount, 1.0 / space.Dimension);
-        return Math.Max(Math.Max(space.Degree, space.Topology.Order), Math.Min(affordable, most));
+        return Math.Max(nodes, Math.Min(affordable, most));
     }
 
-    public static View Of(Space space, int parts, int layers) =>
-        space.Dimension == 1 ? new CurveView(space, parts) : new MapView(space, parts, layers);
+    /// <summary>A map has at most <paramref name="pixels"/>, each of which takes at most a byte.</summary>
+    public static View Of(Space space, int parts, int pixels) =>
+        space.Dimension == 1 ? new CurveView(space, parts) : new MapView(space, parts, pixels);
 
     public PointSet Lattice(Block block) => PointSet.Equispaced(block.Shape, parts);
 

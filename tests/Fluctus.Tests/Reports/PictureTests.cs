@@ -25,13 +25,16 @@ public class PictureTests
         }
     }
 
-    /// <summary>The cubic that fits this step overshoots it by more than a tenth.</summary>
-    [Fact]
-    public void AJumpInsideAnElementHasNoOvershoot()
+    /// <summary>Between its nodes, a polynomial through this step would swing past their values.</summary>
+    [Theory]
+    [InlineData("scheme={}")]
+    [InlineData("scheme={ method = 'rd', basis = 'lagrange' }")]
+    public void AJumpInsideAnElementStaysWithinTheRangeOfTheSolution(string scheme)
     {
-        using CaseRun run = Reported.Run("equations={ system = 'burgers' }", "exact.u=if(x < 0.53125 + t/2, 1, 0)", "time.end=0.01");
+        using CaseRun run = Reported.Run(scheme, "equations={ system = 'burgers' }", "exact.u=if(x < 0.52 + t/2, 1, 0)", "time.end=0.01");
 
-        Assert.All(run.Data().Frames(), frame => Assert.Equal([0, 1], [frame.Layers[0].Min, frame.Layers[0].Max], Near(0.02)));
+        Layer shown = run.Data().LayerOf("u", ^1);
+        Assert.Equal([run["range.u.min"], run["range.u.max"]], [shown.Min, shown.Max], Near(1e-3));
     }
 
     /// <summary>Half a ring of radii 1 and 2, far from the origin; in 3D it is extruded along z.</summary>
@@ -82,9 +85,12 @@ public class PictureTests
     {
         using CaseRun run = Reported.Run([.. Reported.Square, "exact={}", "initial.u=y", "boundary.default.type=outflow", "output.snapshots=0"]);
 
-        // A column through the map runs from viridis's yellow to its purple.
+        // Down a column of the map, which is some 490 pixels high, the colours run from the top of the scale to its bottom.
         int[] column = [.. Pixels(run).Where(pixel => pixel.X == 300).Select(pixel => pixel.Colour)];
-        Assert.InRange(Array.IndexOf(column, 0x440154) - Array.IndexOf(column, 0xfde725), 470, 500);
+        int RowOf(int colour) => column.Index().MinBy(pixel => Distance(pixel.Item, colour)).Index;
+        Assert.Equal([0, 0.5, 1], [.. ((int[])[0xfde725, 0x21918c, 0x440154]).Select(colour => (RowOf(colour) - RowOf(0xfde725)) / 490.0)], Near(0.02));
+
+        static int Distance(int a, int b) => ((int[])[0, 8, 16]).Sum(shift => Math.Abs((a >> shift & 255) - (b >> shift & 255)));
     }
 
     [Fact]

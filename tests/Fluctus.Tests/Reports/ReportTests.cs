@@ -65,12 +65,12 @@ public class ReportTests
     {
         using CaseRun run = Reported.Run(
         [
-            "mesh={ min = [0, 0], max = [1, 1], cells = [10, 10] }", "scheme.degree=1", "output.snapshots=12", "time.step=0.0005",
+            "mesh={ min = [0, 0], max = [1, 1], cells = [10, 10] }", "scheme.degree=1", "output.snapshots=6", "time.step=0.001",
             .. Enumerable.Range(1, 19).Select(i => $"output.quantities.q{i}=sin({i}e6*(u + x*y))"),
             .. Enumerable.Range(1, 110).Select(i => $"output.probes.p{i}=['{i}/111', 0.3]"),
         ]);
 
-        Assert.InRange(new FileInfo(run.PathOf("report.html")).Length, 6e6, 10e6);
+        Assert.InRange(new FileInfo(run.PathOf("report.html")).Length, 5e6, 10e6);
         Frame[] frames = run.Data().Frames();
         Assert.Equal((0, 0.25, false), (frames[0].Clock, frames[^1].Clock, frames[^1].IsHalved));
         Assert.True(frames.Length > 4);

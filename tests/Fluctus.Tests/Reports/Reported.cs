@@ -32,7 +32,7 @@ internal static class Reported
     public static readonly string[] Square = ["mesh={ min = [0, 0], max = [1, 1], cells = [6, 6] }"];
 
     /// <summary>The source has no value near one point, once t passes 0.1.</summary>
-    public static string[] FailingAt(string distance) => [$"source.u=if({distance} < 0.05, 0*u + sqrt(0.1 - t) - sqrt(abs(0.1 - t)), 0)"];
+    public static string[] FailingAt(string distance) => [$"source.u=if({distance} < 0.07, sqrt(0.1 - t) - sqrt(abs(0.1 - t)), 0)"];
 
     public static string[] HostileNames =>
     [

@@ -37,12 +37,12 @@ function label(value, step, largest = Math.abs(value)) {
 const span = layers => [Math.min(...layers.map(layer => layer.min)), Math.max(...layers.map(layer => layer.max))];
 
 /** Round ticks that fit `pixels`, as in Axis.Of. The values of a logarithmic axis are exponents. */
-function axis([low, high], pixels, { isAcross = false, margin = 0, isLog = false } = {}) {
+function axis([low, high], pixels, { isAcross = false, margin = 0, isLog = false, isWhole = isLog } = {}) {
   if (isLog) [low, high] = [Math.floor(low), Math.floor(high) + 1];
   const isConstant = !(high - low > 1e-12 * Math.max(-low, high) + 1e-300);
   const room = !isConstant ? margin * (high - low) : Math.abs(low) > 1e-290 ? Math.abs(low) / 10 : 1;
   [low, high] = [low - room, high + room];
-  const least = Math.max((high - low) * Math.min(isAcross ? 50 / pixels : 0.04 + 22 / pixels, 0.4), isLog ? 1 : 0);
+  const least = Math.max((high - low) * Math.min(isAcross ? 50 / pixels : 0.04 + 22 / pixels, 0.4), isWhole && !isConstant ? 1 : 0);
   for (let decade = Math.floor(Math.log10(least)); ; decade++) {
     for (const step of [1, 2, 5].map(digit => digit * 10 ** decade).filter(step => step >= least)) {
       const first = Math.ceil(low / step - 1e-9), count = Math.floor(high / step + 1e-9) - first + 1;
@@ -89,7 +89,7 @@ function chart(parent, x, y, { heading, across, left, hasGrid, read }) {
 async function drawCurves(parent, { heading, across, positions, curves, range, width, height, isLog, failure }) {
   const [xs, ...columns] = await Promise.all([positions, ...curves.map(curve => curve.layer)].map(unpack));
   const y = axis(range ?? span(curves.map(curve => curve.layer)), height, { margin: isLog ? 0 : 0.05, isLog });
-  const left = Math.max(y.labelWidth + 14, 60), x = axis(span([positions]), width - left - 17, { isAcross: true });
+  const left = Math.max(y.labelWidth + 14, 60), x = axis(span([positions]), width - left - 17, { isAcross: true, isWhole: across === "step" });
   const read = u => {
     const target = x.valueAt(u), i = xs.reduce((best, value, j) => Math.abs(value - target) < Math.abs(xs[best] - target) ? j : best, 0);
     const values = curves.slice(0, 4).map((curve, k) => `${curve.name ?? ""} ${y.show(columns[k][i])}`);
