@@ -14,7 +14,8 @@ internal sealed class SystemSheet
     private readonly List<Expr> printed = [];
 
     /// <summary><paramref name="sources"/> are added to the system's own, by the name of the variable.</summary>
-    public SystemSheet(EquationSystem system, IReadOnlyDictionary<string, Expr> definitions, IReadOnlyDictionary<string, Expr>? sources = null)
+    public SystemSheet(
+        EquationSystem system, IReadOnlyDictionary<string, Expr> definitions, IReadOnlyDictionary<string, Expr>? sources = null)
     {
         (this.system, this.definitions) = (system, definitions);
         names = definitions.Where(entry => entry.Value.Arguments.Length > 0)

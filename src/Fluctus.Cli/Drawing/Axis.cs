@@ -14,7 +14,7 @@ internal sealed record Axis(double Low, double High, (double Value, string Label
 
     public static bool IsConstant(double low, double high) => !(high - low > RoundOff * Math.Max(-low, high) + 1e-300);
 
-    /// <summary>Round ticks that fit <paramref name="pixels"/>. The range grows at each end by the fraction <paramref name="margin"/>.</summary>
+    /// <summary>Round ticks that fit <paramref name="pixels"/>. <paramref name="margin"/> is the part added at each end.</summary>
     public static Axis Of(double low, double high, double pixels, bool isAcross = false, double margin = 0)
     {
         double room = !IsConstant(low, high) ? margin * (high - low) : Math.Abs(low) > 1e-290 ? Math.Abs(low) / 10 : 1;

@@ -15,7 +15,9 @@ internal static class Typeface
     {
         text = string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
         double room = (width - Width("…", size)) / Scale(size);
-        return Width(text, size) <= width ? text : string.Concat(text.EnumerateRunes().TakeWhile(letter => (room -= Advance(letter)) >= 0)) + "…";
+        return Width(text, size) <= width
+            ? text
+            : string.Concat(text.EnumerateRunes().TakeWhile(letter => (room -= Advance(letter)) >= 0)) + "…";
     }
 
     /// <summary>Gives <paramref name="ink"/> each pixel's column and row, and the share of it that the text covers.</summary>

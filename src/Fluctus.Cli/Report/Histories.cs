@@ -38,12 +38,15 @@ internal sealed partial class Histories(Story story, string folder)
     public JsonObject? Probes()
     {
         IReadOnlyList<string> quantities = simulation.Quantities.Names;
-        KeyValuePair<string, double[]>[] probes = [.. story.Case.Plan.Probes.Take(Math.Min(MostProbes, MostProbeCurves / quantities.Count))];
+        KeyValuePair<string, double[]>[] probes =
+            [.. story.Case.Plan.Probes.Take(Math.Min(MostProbes, MostProbeCurves / quantities.Count))];
         if (probes.Length == 0)
             return null;
         int curves = probes.Length * quantities.Count;
-        double[][] columns = Read(
-            Path.Combine(folder, "probes.csv"), [.. Enumerable.Range(0, 1 + curves)], Math.Min(MostProbeBytes / (4 * curves), MostStretches));
+
+        // A stretch has two rows, of two bytes for each curve.
+        int stretches = Math.Min(MostProbeBytes / (4 * curves), MostStretches);
+        double[][] columns = Read(Path.Combine(folder, "probes.csv"), [.. Enumerable.Range(0, 1 + curves)], stretches);
         return new()
         {
             ["clock"] = Curve(columns[0]),

@@ -49,7 +49,8 @@ internal sealed class Picture(Story story)
     {
         (Layer x, Layer computed, Layer? exact) = (layers[^1], layers[subject.Layer], subject.Exact is { } index ? layers[index] : null);
         (int width, int height) = count <= 2 ? (CurveWidth * 3 / 2, CurveHeight * 3 / 2) : (CurveWidth, CurveHeight);
-        var up = Axis.Of(Math.Min(computed.Min, (exact ?? computed).Min), Math.Max(computed.Max, (exact ?? computed).Max), height, margin: 0.06);
+        Layer[] both = [computed, exact ?? computed];
+        var up = Axis.Of(both.Min(layer => layer.Min), both.Max(layer => layer.Max), height, margin: 0.06);
         int room = RoomFor(up);
         return new(room + width, Heading + height + Footer, (bitmap, left, top) =>
         {
@@ -73,7 +74,8 @@ internal sealed class Picture(Story story)
         int barHeight = Math.Max(screen.Height, 90);
         var colours = Axis.Of(layer.Min, layer.Max, barHeight);
         Axis Along(int k, bool isAcross) => Axis.Of(screen.Low[k], screen.High[k], screen.Counts[k], isAcross);
-        int WidthOf(Slice slice) => RoomFor(Along(slice.Up, false)) + Math.Max(slice.Width, (int)Typeface.Width(screen.Caption(slice)) - 40);
+        int WidthOf(Slice slice) =>
+            RoomFor(Along(slice.Up, false)) + Math.Max(slice.Width, (int)Typeface.Width(screen.Caption(slice)) - 40);
         int width = screen.Slices.Sum(WidthOf) + BarGap + BarWidth + 6 + (int)colours.LabelWidth;
         return new(width, Heading + barHeight + Footer, (bitmap, left, top) =>
         {

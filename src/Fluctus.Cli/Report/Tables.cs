@@ -59,7 +59,8 @@ internal static class Tables
             ["threads", $"{simulation.Threads}"],
             .. MeshCommand.Facts(simulation.Space.Mesh),
         ];
-        return Page.Join([Table("In force", [], inForce), .. story.Case.Tables.Select(table => Table($"[{table.Key}]", [], Rows(table)))], 3 * Room);
+        IEnumerable<string> tables = story.Case.Tables.Select(table => Table($"[{table.Key}]", [], Rows(table)));
+        return Page.Join([Table("In force", [], inForce), .. tables], 3 * Room);
 
         static IEnumerable<string[]> Rows(Setting table) => table.Entries.SelectMany(entry =>
             entry.Value.IsTable ? Rows(entry.Value).Select(row => (string[])[$"{Wording.Key(entry.Key)}.{row[0]}", row[1]])
@@ -71,7 +72,8 @@ internal static class Tables
     /// <summary>Nothing, if it has no rows.</summary>
     private static string Table(string caption, string[] headings, IEnumerable<string[]> rows)
     {
-        static string Row(string tag, string[] cells) => $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Page.Text(cell)}</{tag}>"))}</tr>";
+        static string Row(string tag, string[] cells) =>
+            $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Page.Text(cell)}</{tag}>"))}</tr>";
         return Page.Join(rows.Select(row => Row("td", row)), Room / 2) is { Length: > 0 } body
             ? $"<div><h3>{Page.Text(caption)}</h3><table>{Row("th", headings)}{body}</table></div>\n"
             : "";

@@ -18,7 +18,7 @@ internal static class Subdivision
         where child.All(vertex => vertex.Min() >= 0)
         select child);
 
-    /// <summary>Simplices that fill a shape whose edges are cut into equal parts, each as the numbers of its nodes in the lattice.</summary>
+    /// <summary>Simplices that fill a shape whose edges are cut into equal parts, each as the numbers of its lattice nodes.</summary>
     public static int[][] Simplices(Shape shape, int parts)
     {
         // With each factor in the coordinates y of Children, the shape is a union of Kuhn's simplices.

@@ -59,8 +59,8 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
     public void ASteadyRunInThreeDimensionsHasSlicesAndAResidual()
     {
         using CaseRun run = Reported.Run(
-            "mesh={ min = [0, 0, 0], max = [1, 1, 1], cells = [2, 2, 2] }", "scheme.degree=1", "time={ steady = true }", "output.snapshots=0",
-            "exact.u=y + z", "initial.u=0");
+            "mesh={ min = [0, 0, 0], max = [1, 1, 1], cells = [2, 2, 2] }", "scheme.degree=1", "time={ steady = true }",
+            "output.snapshots=0", "exact.u=y + z", "initial.u=0");
         browser.Open(run.PathOf("report.html"));
 
         Assert.Equal($"step = {run["steps"]}", browser.Read(Clock));

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using Fluctus.Cli.Drawing;
 using Fluctus.Cli.Report;
@@ -57,7 +58,8 @@ public class PictureTests
         Assert.Equal(dimension == 2 ? 1 : 3, screen["slices"]!.AsArray().Count);
         foreach (JsonNode? slice in screen["slices"]!.AsArray())
         {
-            (int across, int up, int width, int height) = ((int)slice!["across"]!, (int)slice["up"]!, (int)slice["width"]!, (int)slice["height"]!);
+            (int across, int up) = ((int)slice!["across"]!, (int)slice["up"]!);
+            (int width, int height) = ((int)slice["width"]!, (int)slice["height"]!);
             Assert.Equal((high[across] - low[across]) / (high[up] - low[up]), (double)width / height, 0.05);
             for (int i = 0; i < width * height; i++)
             {
@@ -83,12 +85,14 @@ public class PictureTests
     [Fact]
     public void ThePictureShowsTheLastStateTheRightWayUp()
     {
-        using CaseRun run = Reported.Run([.. Reported.Square, "exact={}", "initial.u=y", "boundary.default.type=outflow", "output.snapshots=0"]);
+        using CaseRun run = Reported.Run(
+            [.. Reported.Square, "exact={}", "initial.u=y", "boundary.default.type=outflow", "output.snapshots=0"]);
 
         // Down a column of the map, which is some 490 pixels high, the colours run from the top of the scale to its bottom.
         int[] column = [.. Pixels(run).Where(pixel => pixel.X == 300).Select(pixel => pixel.Colour)];
         int RowOf(int colour) => column.Index().MinBy(pixel => Distance(pixel.Item, colour)).Index;
-        Assert.Equal([0, 0.5, 1], [.. ((int[])[0xfde725, 0x21918c, 0x440154]).Select(colour => (RowOf(colour) - RowOf(0xfde725)) / 490.0)], Near(0.02));
+        int[] viridis = [0xfde725, 0x21918c, 0x440154];
+        Assert.Equal([0, 0.5, 1], viridis.Select(colour => (RowOf(colour) - RowOf(viridis[0])) / 490.0), Near(0.02));
 
         static int Distance(int a, int b) => ((int[])[0, 8, 16]).Sum(shift => Math.Abs((a >> shift & 255) - (b >> shift & 255)));
     }
@@ -135,7 +139,7 @@ public class PictureTests
 
         Assert.InRange(axis.Ticks.Length, 2, 10);
         Assert.All(axis.Ticks, tick => Assert.Equal(
-            tick.Value, double.Parse(tick.Label.Replace('−', '-'), System.Globalization.CultureInfo.InvariantCulture), (axis.High - axis.Low) / 1000));
+            tick.Value, double.Parse(tick.Label.Replace('−', '-'), CultureInfo.InvariantCulture), (axis.High - axis.Low) / 1000));
     }
 
     private static Func<double, double, bool> Near(double tolerance) => (a, b) => Math.Abs(a - b) <= tolerance;

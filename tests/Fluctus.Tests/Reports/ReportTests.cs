@@ -85,7 +85,8 @@ public class ReportTests
 
         Assert.InRange(kept[0].Length, 200, 204);
         Assert.Equal((0, 100_000), (kept[0][0], kept[0][^1]));
-        Assert.All(rows.Where(row => Math.Abs(row[1]) > 1), peak => Assert.Equal(peak[0], kept[0][Array.IndexOf(kept[1], peak[1])], 1000.0));
+        Assert.All(
+            rows.Where(row => Math.Abs(row[1]) > 1), peak => Assert.Equal(peak[0], kept[0][Array.IndexOf(kept[1], peak[1])], 1000.0));
     }
 
     [Fact]
@@ -95,7 +96,8 @@ public class ReportTests
 
         JsonNode data = run.Data(), probe = data["probes"]!["points"]![0]!;
         Assert.Equal(Reported.Hostile, (string)probe["name"]!);
-        Assert.Equal(data["probes"]!["clock"].Values().Select(t => double.SinPi(0.5 - 2 * t)), probe["values"]![0].Values(), (a, b) => Math.Abs(a - b) < 1e-3);
+        IEnumerable<double> exact = data["probes"]!["clock"].Values().Select(t => double.SinPi(0.5 - 2 * t));
+        Assert.Equal(exact, probe["values"]![0].Values(), (a, b) => Math.Abs(a - b) < 1e-3);
         JsonNode integral = data["totals"]!["charts"]!.AsArray().Single(chart => (string)chart!["section"]! == "integrals")!;
         Assert.Equal(Reported.Hostile, (string)integral["name"]!);
         Assert.All(integral["values"].Values(), value => Assert.Equal(0.5, value, 1e-3));

@@ -89,7 +89,8 @@ function chart(parent, x, y, { heading, across, left, hasGrid, read }) {
 async function drawCurves(parent, { heading, across, positions, curves, range, width, height, isLog, failure }) {
   const [xs, ...columns] = await Promise.all([positions, ...curves.map(curve => curve.layer)].map(unpack));
   const y = axis(range ?? span(curves.map(curve => curve.layer)), height, { margin: isLog ? 0 : 0.05, isLog });
-  const left = Math.max(y.labelWidth + 14, 60), x = axis(span([positions]), width - left - 17, { isAcross: true, isWhole: across === "step" });
+  const left = Math.max(y.labelWidth + 14, 60);
+  const x = axis(span([positions]), width - left - 17, { isAcross: true, isWhole: across === "step" });
   const read = u => {
     const target = x.valueAt(u), i = xs.reduce((best, value, j) => Math.abs(value - target) < Math.abs(xs[best] - target) ? j : best, 0);
     const values = curves.slice(0, 4).map((curve, k) => `${curve.name ?? ""} ${y.show(columns[k][i])}`);
@@ -140,7 +141,7 @@ async function drawMap(parent, { heading, screen, layer, isHalved, range, width,
 
     const mark = (at, kind, r) =>
       add(plot, "circle", { class: kind, cx: x.pixelOf(at[slice.across]), cy: y.pixels - y.pixelOf(at[slice.up]), r });
-    for (const probe of screen.slices.length === 1 ? data.probes?.points ?? [] : []) add(mark(probe.at, "probe", 3.5), "title", {}, probe.name);
+    if (screen.slices.length === 1) data.probes?.points.forEach(probe => add(mark(probe.at, "probe", 3.5), "title", {}, probe.name));
     if (failure) mark(failure, "failed", 11);
   });
 

@@ -37,7 +37,8 @@ async function drawSubject(parts, width, screen, frame, subject, { heading = sub
   if (screen) return drawMap(parts, { heading, screen, layer, isHalved: frame.halved, range, width, failure });
   const curves = [{ layer, colour: colour(0), thickness: 2.2 }];
   if (subject.exact != null) curves.push({ name: "exact", layer: frame.layers[subject.exact], colour: colour(1), thickness: 1 });
-  const plot = await drawCurves(parts, { heading, across: "x", positions: frame.layers.at(-1), curves, range, width, height: 380, failure });
+  const positions = frame.layers.at(-1);
+  const plot = await drawCurves(parts, { heading, across: "x", positions, curves, range, width, height: 380, failure });
   if (subject.exact != null) add(plot.querySelector(".heading"), "tspan", { dx: 24, fill: colour(1) }, "— exact");
 }
 
@@ -82,7 +83,7 @@ function showProbes({ clock, total, quantities, points }) {
     button.prepend(add(button, "i", { style: `background: ${colour(i)}` }));
     button.title = `(${points[i].at.join(", ")})`;
   });
-  if (total > points.length) byId("probe-note").textContent = `These are the first ${points.length} of ${total} probes; probes.csv has all.`;
+  if (total > points.length) byId("probe-note").textContent = `The first ${points.length} of ${total} probes; probes.csv has all.`;
 }
 
 function showTotals({ clock, charts }) {
