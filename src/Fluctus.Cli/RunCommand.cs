@@ -11,7 +11,7 @@ internal static class RunCommand
         Run run = file.Prepare(threads);
         using Simulation simulation = run.Simulation;
         if (file.Plan.Report)
-            run.Followers.Add(new Reporter(file, simulation, terminal));
+            run.Followers.Add(new Reporter(file, run, terminal));
         using ResultFiles files = run.Open(folder, earlier);
         if (file.Title is not null)
             terminal.Output.WriteLine(file.Title);

@@ -22,12 +22,12 @@ internal static class EquationSheet
             SystemSheet.Nonconservative(equation),
         ])];
         Expr[] entropy = system.Entropy is null ? [] : [system.Entropy];
-        Expr[] sources = [.. sheet.Equations.Select(equation => equation.Source)];
-        KeyValuePair<string, Expr>[] legend = [.. sheet.Legend([.. leftSides.SelectMany(terms => terms), .. sources, .. entropy])];
+        Expr[] rightSides = [.. sheet.Equations.Select(equation => equation.Source)];
+        KeyValuePair<string, Expr>[] legend = [.. sheet.Legend([.. leftSides.SelectMany(terms => terms), .. rightSides, .. entropy])];
         return Page.Join(
         [
             .. leftSides.Select((terms, row) =>
-                Line("equation", [.. typeset.Terms(terms), .. Assigned("", typeset.Terms([sources[row]]))])),
+                Line("equation", [.. typeset.Terms(terms), .. Assigned("", typeset.Terms([rightSides[row]]))])),
             file.Problem.Manufacture ? "<p class=\"note\">A further source makes the exact formulas a solution.</p>" : "",
             legend.Length > 0 ? "<h3>where</h3>" : "",
             .. legend.Select(entry =>

@@ -48,7 +48,7 @@ internal sealed partial class Page(Story story, string folder)
     [GeneratedRegex(@"\{\{([^}]+)\}\}")]
     private static partial Regex Blank();
 
-    private static JsonObject Describe(Screen screen) => new()
+    private static JsonObject? Describe(Screen? screen) => screen is null ? null : new()
     {
         ["width"] = screen.Width,
         ["low"] = List(screen.Low),
@@ -68,10 +68,16 @@ internal sealed partial class Page(Story story, string folder)
             ["clockName"] = story.Simulation.Steady is null ? "t" : "step",
             ["curveColours"] = List(Colours.Curves.Select(Colours.Hex)),
             ["colourScale"] = List(Enumerable.Range(0, 256).Select(level => Colours.Hex(Colours.OnScale(level / 255.0)))),
-            ["screen"] = story.Screen is { } screen ? Describe(screen) : null,
+            ["screen"] = Describe(story.Screen),
             ["subjects"] = new JsonArray([.. story.Subjects.Select(subject =>
                 new JsonObject { ["name"] = Clip(subject.Name), ["layer"] = subject.Layer, ["exact"] = subject.Exact })]),
             ["frames"] = story.Film.ToJson(),
+            ["maps"] = story.Maps is not var (frame, screen) ? null : new JsonObject
+            {
+                ["names"] = List(story.Case.Plan.Maps.Take(Subject.MostQuantities).Select(map => Clip(map.Name))),
+                ["frame"] = frame.ToJson(),
+                ["screen"] = Describe(screen),
+            },
             ["failure"] = story.Summary.Place is { } place ? List(place) : null,
             ["totals"] = histories.Totals(),
             ["probes"] = histories.Probes(),

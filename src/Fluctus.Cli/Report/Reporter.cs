@@ -8,27 +8,13 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Cli.Report;
 
-/// <summary>All that a picture or a page is made of.</summary>
-/// <param name="Case">What was run.</param>
-/// <param name="Summary">How it ended.</param>
-/// <param name="Subjects">What the frames hold.</param>
-/// <param name="Film">The frames.</param>
-/// <param name="Screen">The pixels of maps; null in 1D.</param>
-internal sealed record Story(CaseFile Case, Summary Summary, Subject[] Subjects, Film Film, Screen? Screen)
-{
-    public Simulation Simulation => Summary.Simulation;
-
-    public string Title => string.IsNullOrWhiteSpace(Case.Title) ? Path.GetFileNameWithoutExtension(Case.Path) : Case.Title;
-
-    public string Outcome => $"{Wording.Keyword(Summary.Status)} at {RunCommand.Position(Simulation)}";
-}
-
 /// <summary>Takes frames during a run, and draws them when it ends. Whatever goes wrong here costs a warning, and never the run.</summary>
-internal sealed class Reporter(CaseFile file, Simulation simulation, Terminal terminal) : Follower
+internal sealed class Reporter(CaseFile file, Run run, Terminal terminal) : Follower
 {
     private const string PictureFile = "solution.png", PageFile = "report.html";
-    private const int MostFrames = 50;
+    private const int MostFrames = 50, MostMapBytes = 750_000;
 
+    private readonly Simulation simulation = run.Simulation;
     private readonly Film film = new();
     private (Subject[] Subjects, Expr[] Formulas)? contents;
     private Sampler? sampler;
@@ -74,29 +60,41 @@ internal sealed class Reporter(CaseFile file, Simulation simulation, Terminal te
         // A steady run that stalls goes back to its best state, at the same step.
         if (Clock != lastClock || simulation.Steady is not null)
             TakeFrame();
-        Story? story = null;
-        if (isBroken || !simulation.Space.World.IsRoot || !Attempt("the pictures", () => story = new(file, summary, Contents.Subjects, film, View.Screen)))
+        (Frame, Screen?)? maps = DrawMaps();
+        if (isBroken || !simulation.Space.World.IsRoot)
             return;
-        Attempt(PictureFile, () => new Picture(story!).Draw().Save(Path.Combine(folder, PictureFile)));
-        Attempt(PageFile, () => File.WriteAllBytes(Path.Combine(folder, PageFile), Encoding.UTF8.GetBytes(new Page(story!, folder).Html())));
+        Story Story() => new(file, summary, Contents.Subjects, film, View.Screen) { Maps = maps };
+        Attempt(PictureFile, () => new Picture(Story()).Draw().Save(Path.Combine(folder, PictureFile)));
+        Attempt(PageFile, () =>
+            File.WriteAllBytes(Path.Combine(folder, PageFile), Encoding.UTF8.GetBytes(new Page(Story(), folder).Html())));
     }
 
     private void TakeFrame()
     {
         (lastClock, Solution solution) = (Clock, simulation.Solution);
-        Draw(() => View, Contents.Formulas.Length, layers => film.Add(new Frame(Clock, layers), View.Screen), visit =>
+        Draw(() => View, Contents.Formulas.Length, film.Add, visit =>
             (sampler ??= new Sampler(simulation.Space, solution.Symbols, Contents.Formulas, View.Lattice)).Visit(solution, visit));
     }
 
-    /// <summary>Hands the root the layers of a source. The ranks agree on a failure first, so none waits for one that has given up.</summary>
-    private void Draw(Func<View> makeView, int formulas, Action<Layer[]> take, Source source)
+    private (Frame, Screen?)? DrawMaps()
+    {
+        (Space space, int count) = (simulation.Space, Math.Min(file.Plan.Maps.Count, Subject.MostQuantities));
+        (Frame, Screen?)? drawn = null;
+        View OfNodes() => View.Of(space, View.Nodes(space), MostMapBytes / count);
+        if (run.Followers.OfType<Maps>().FirstOrDefault() is { } maps)
+            Draw(OfNodes, count, (frame, screen) => drawn = (frame, screen), maps.Visit);
+        return drawn;
+    }
+
+    /// <summary>Hands the root a frame. The ranks agree on a failure first, so none waits for one that has given up.</summary>
+    private void Draw(Func<View> makeView, int formulas, Action<Frame, Screen?> take, Source source)
     {
         (Communicator world, View? own, double[] share) = (simulation.Space.World, null, []);
         isBroken = world.Any(isBroken || !Attempt("the pictures", () => share = (own = makeView()).Sample(source, formulas)));
         if (isBroken)
             return;
         double[] shares = world.Size > 1 ? world.Gather<double>(share) : share;
-        isBroken = world.IsRoot && !Attempt("the pictures", () => take(own!.Assemble(shares, formulas)));
+        isBroken = world.IsRoot && !Attempt("the pictures", () => take(new Frame(Clock, own!.Assemble(shares, formulas)), own.Screen));
     }
 
     private bool Attempt(string what, Action work)

@@ -10,7 +10,7 @@ namespace Fluctus.Cli.Report;
 /// <param name="Exact">The place of its exact curve, if it has one.</param>
 internal sealed record Subject(string Name, int Layer, int Rank, int? Exact = null)
 {
-    private const int MostQuantities = 48;
+    public const int MostQuantities = 48;
 
     /// <summary>The quantities of a run, then their errors; and the formula of each layer.</summary>
     public static (Subject[] Subjects, Expr[] Formulas) Of(Simulation simulation)

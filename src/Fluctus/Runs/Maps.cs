@@ -103,6 +103,21 @@ internal sealed class Maps : Follower
             raster?.Write(Path.Combine(folder, GridName(plan)), blocks, column);
     }
 
+    /// <summary>Gives each batch the value of each map at the nodes that a snapshot shows.</summary>
+    public void Visit(Action<Batch, PointSet, Rows> visit) => space.ForEachBatch(batch =>
+    {
+        using Scratch scratch = Scratch.Open();
+        PointSet points = nodes[batch.Block.Index];
+        Rows shown = scratch.Take(points.Count, plans.Count);
+        Span<double> kept = Of(batch).Span(points.Count * plans.Count), values = shown.Span(points.Count * plans.Count);
+        for (int i = 0; i < values.Length; i++)
+            values[i] = Shown(plans[i / Lanes.Count % plans.Count], kept[i]);
+        visit(batch, points, shown);
+    });
+
+    private static double Shown(MapPlan plan, double kept) =>
+        double.IsInfinity(kept) ? double.NaN : plan.Kind == MapKind.Max ? 0 - kept : kept;
+
     private static string GridName(MapPlan plan) => $"map-{plan.Name}.asc";
 
     private Rows Of(Batch batch) => least.Rows.At(firstNode[batch.Number]);
@@ -127,10 +142,9 @@ internal sealed class Maps : Follower
         int[] cells = space.World.Gather<int>(own), order = [.. Enumerable.Range(0, cells.Length).OrderBy(index => cells[index])];
         double[][] values = [.. plans.Select((plan, column) =>
         {
-            double Shown(double kept) => double.IsInfinity(kept) ? double.NaN : plan.Kind == MapKind.Max ? 0 - kept : kept;
             double[] all = space.World.Gather<double>([.. from seat in own.Select(space.SeatOf)
                                                           from node in Enumerable.Range(0, count)
-                                                          select Shown(Of(seat.Batch)[node, column, seat.Lane])]);
+                                                          select Shown(plan, Of(seat.Batch)[node, column, seat.Lane])]);
             return order.SelectMany(index => new ArraySegment<double>(all, index * count, count)).ToArray();
         })];
 

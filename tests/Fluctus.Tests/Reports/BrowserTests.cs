@@ -34,6 +34,7 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
         Assert.All(
             ["title", "h1", "#probe-names button:last-child", "#integrals .heading"],
             element => Assert.Equal(Reported.Hostile, browser.Read($"document.querySelector('{element}').textContent")));
+        Assert.Equal(Reported.HostileFileName, browser.Read("document.querySelector('#maps .heading').textContent"));
         Assert.Equal("0 undefined", browser.Read("document.images.length + ' ' + window.ran"));
         Assert.Equal("∂tu+∂xu=0", browser.Read("document.querySelector('.equation').textContent"));
         Assert.All(

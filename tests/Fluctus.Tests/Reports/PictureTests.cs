@@ -75,6 +75,18 @@ public class PictureTests
     }
 
     [Fact]
+    public void MapsOfTheWholeRunAreShown()
+    {
+        using CaseRun run = Reported.Run(
+            [.. Reported.Square, "exact.u=t - x", "output.maps={ top = { max = 'u' }, arrival = { first = 'u > -0.49' } }"]);
+
+        // The front starts near x = 1/2 and moves at speed 1, so it reaches only three quarters of the square.
+        Layer[] maps = Frame.FromJson(run.Data()["maps"]!["frame"]!).Layers;
+        Assert.Equal([-0.75, 0.25], [maps[0].Min, maps[0].Max], Near(1e-6));
+        Assert.Equal(0.75, maps[1].Unpack().Average(time => double.IsNaN(time) ? 0 : 1), 1.0 / 18);
+    }
+
+    [Fact]
     public void TheColoursOfAMapReachAPeakThatIsSmallerThanAPixel()
     {
         using CaseRun run = Reported.Run([.. Reported.Square, "time.end=0", "output.quantities.spike=7*exp(-1e9*(x^2 + y^2))"]);

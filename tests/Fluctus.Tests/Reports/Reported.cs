@@ -10,6 +10,9 @@ internal static class Reported
 {
     public const string Hostile = "=</script><img src=x onerror=\"window.ran=1\">, 'a' & {{data}} <!-- # é";
 
+    /// <summary>A map's name becomes that of a file, so it cannot hold all of the above.</summary>
+    public const string HostileFileName = "=a, 'b' &amp; é";
+
     /// <summary>A sine wave that travels along x, in a unit square or whatever a test sets.</summary>
     private const string Wave = """
         [equations]
@@ -37,6 +40,7 @@ internal static class Reported
     public static string[] HostileNames =>
     [
         $"title='''{Hostile}'''", $"output.probes.{Quoted(Hostile)}=[0.25]", $"output.integrals.{Quoted(Hostile)}={{ of = 'u*u' }}",
+        $"output.maps.{Quoted(HostileFileName)}={{ max = 'u' }}",
     ];
 
     public static CaseRun Run(params string[] settings)

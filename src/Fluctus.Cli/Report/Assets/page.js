@@ -32,8 +32,8 @@ function choices(parent, names, onChange) {
 }
 
 /** One subject of one frame: curves in 1D, where the last layer holds x, and else a map. */
-async function drawSubject(parts, width, screen, frame, subject, { heading = subject.name, range, failure } = {}) {
-  const layer = frame.layers[subject.layer];
+async function drawSubject(parts, width, screen, frame, subject, { range, failure } = {}) {
+  const heading = subject.name, layer = frame.layers[subject.layer];
   if (screen) return drawMap(parts, { heading, screen, layer, isHalved: frame.halved, range, width, failure });
   const curves = [{ layer, colour: colour(0), thickness: 2.2 }];
   if (subject.exact != null) curves.push({ name: "exact", layer: frame.layers[subject.exact], colour: colour(1), thickness: 1 });
@@ -70,6 +70,12 @@ function showSolution() {
   byId("play").onclick = toggle;
 }
 
+function showMaps({ names, frame, screen }) {
+  byId("maps").hidden = false;
+  const map = choices(byId("map-names"), names, painter(byId("map-view"), (parts, width) =>
+    drawSubject(parts, width, screen, frame, { name: names[map.index], layer: map.index })));
+}
+
 function showProbes({ clock, total, quantities, points }) {
   byId("probes").hidden = false;
   const redraw = painter(byId("probe-chart"), (parts, width) => {
@@ -103,6 +109,7 @@ function showTotals({ clock, charts }) {
 }
 
 showSolution();
+if (data.maps) showMaps(data.maps);
 if (data.probes) showProbes(data.probes);
 showTotals(data.totals);
 

@@ -1,0 +1,22 @@
+using Fluctus.Cases;
+using Fluctus.Runs;
+
+namespace Fluctus.Cli.Report;
+
+/// <summary>All that a picture or a page is made of.</summary>
+/// <param name="Case">What was run.</param>
+/// <param name="Summary">How it ended.</param>
+/// <param name="Subjects">What the frames hold.</param>
+/// <param name="Film">The frames.</param>
+/// <param name="Screen">The pixels of maps; null in 1D.</param>
+internal sealed record Story(CaseFile Case, Summary Summary, Subject[] Subjects, Film Film, Screen? Screen)
+{
+    /// <summary>A layer for each of <c>[output.maps]</c>, on a screen of their own.</summary>
+    public (Frame Frame, Screen? Screen)? Maps { get; init; }
+
+    public Simulation Simulation => Summary.Simulation;
+
+    public string Title => string.IsNullOrWhiteSpace(Case.Title) ? Path.GetFileNameWithoutExtension(Case.Path) : Case.Title;
+
+    public string Outcome => $"{Wording.Keyword(Summary.Status)} at {RunCommand.Position(Simulation)}";
+}
