@@ -9,6 +9,7 @@ using Fluctus.Benchmarks;
     ("mass", "time and memory of the four inverse mass matrices, for 3D elasticity", MassCost.Run),
     ("peer", "cost, time to equal error and memory against PyFR; takes the command that runs it", Peer.Run),
     ("scaling", "two threads, degrees 1 to 7, ten times the size, and the set-up of a large mesh", Scaling.Run),
+    ("ranks", "two MPI ranks against one; takes the launcher", RankScaling.Run),
     ("projection", "errors of the four weighted projections", Projection.Run),
     ("orders", "orders of accuracy on curved cells of every shape, with and without a product", Orders.Run),
     ("steps", "stability of the automatic step for every shape, degree, flux and integrator", Steps.Run),

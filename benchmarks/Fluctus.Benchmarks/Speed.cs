@@ -3,7 +3,7 @@ namespace Fluctus.Benchmarks;
 /// <summary>The cost of a right-hand side of the Euler equations, at degree 3 on warped meshes.</summary>
 internal static class Speed
 {
-    private static readonly string[] Plain = ["scheme.flux=rusanov", "scheme.entropy=off", "scheme.limiter=false"];
+    public static readonly string[] Plain = ["scheme.flux=rusanov", "scheme.entropy=off", "scheme.limiter=false"];
 
     public static readonly (string Element, int Dimension, string Cells)[] Meshes =
     [

@@ -21,6 +21,6 @@ internal sealed record Vortex(Shape Shape, int Cells, int Degree = 3)
     public CaseFile Read(params string[] overrides) => Case.Read($"warped-vortex-{Shape.Dimension}d",
     [
         $"mesh.element={Shape}", $"mesh.cells=[{string.Join(", ", Enumerable.Repeat(Cells, Shape.Dimension))}]", $"time.step={ShortStep}",
-        $"scheme={{ degree = {Degree}, flux = 'rusanov', entropy = 'off', limiter = false }}", .. overrides,
+        $"scheme.degree={Degree}", .. Speed.Plain, .. overrides,
     ]);
 }
