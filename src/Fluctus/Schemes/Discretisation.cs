@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Kernels;
 using Fluctus.Symbolics;
 
@@ -27,7 +28,7 @@ internal sealed class StageJob(RowBuffer start, RowBuffer register)
     /// <summary>The integrator's own memory: a value for each variable, and with implicit sources their last change, and one more.</summary>
     public RowBuffer Register { get; } = register;
 
-    /// <summary>Takes the clock, the rate, the start, the current state, the register and the target. Null only evaluates.</summary>
+    /// <summary>Takes the clock, the rate, its scale, the start, the current state, the register and the target. Null only evaluates.</summary>
     public Kernel? Update { get; set; }
 
     /// <summary>If set, it receives the rate.</summary>
@@ -46,9 +47,10 @@ internal sealed class StageJob(RowBuffer start, RowBuffer register)
 
     public void SetImplicitClock(double time, double span, double share) => Set(ImplicitClock, [time, span, share]);
 
-    /// <summary>Updates a run of nodes that starts at the given point of a state.</summary>
-    public void Apply(int firstNode, int nodes, Rows rate) => Update!.Run(
-        nodes, Clock, rate, Start.Rows.At(firstNode), Current.Rows.At(firstNode), Register.Rows.At(firstNode), Target.Rows.At(firstNode));
+    /// <summary>Updates a run of nodes that starts at the given point of a state. The rate is first multiplied by the scale.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Apply(int firstNode, int nodes, Rows rate, Rows scale) => Update!.Run(nodes, Clock, rate, scale,
+        Start.Rows.At(firstNode), Current.Rows.At(firstNode), Register.Rows.At(firstNode), Target.Rows.At(firstNode));
 
     private static void Set(RowBuffer clock, ReadOnlySpan<double> values)
     {

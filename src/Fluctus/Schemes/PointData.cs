@@ -71,14 +71,15 @@ internal sealed class PointData(Expr[] raw, int slots)
         }
     }
 
-    private Part NewPart(Expr[] formulas) => new(formulas, new Kernel(Port.In(raw), Port.Out(formulas)), new(slots, formulas.Length));
-
-    private int RowOf(Expr symbol)
+    /// <summary>Where a geometry symbol lies in a slot.</summary>
+    public int RowOf(Expr symbol)
     {
         if (!geometry.Contains(symbol))
             geometry.Add(shared is null ? symbol : throw new InvalidOperationException("The data is already filled."));
         return geometry.IndexOf(symbol);
     }
+
+    private Part NewPart(Expr[] formulas) => new(formulas, new Kernel(Port.In(raw), Port.Out(formulas)), new(slots, formulas.Length));
 
     /// <summary>Formulas that are stored side by side. A kernel reads a part that holds all it needs, or gets its own.</summary>
     private sealed record Part(Expr[] Formulas, Kernel Compute, RowTable Table);

@@ -114,6 +114,7 @@ internal sealed class RungeKutta
         Expr[] rate = Graph.Symbols("rate", variables), start = Graph.Symbols("start", variables);
         Expr[] current = Graph.Symbols("current", variables), register = Graph.Symbols("register", variables);
         Expr[] lastChange = Graph.Symbols("lastChange", variables), owed = Graph.Symbols("owed", variables);
+        Expr scale = Expr.Symbol("@scale");
         var kernels = new Dictionary<(Stage, bool), Kernel>();
         return [.. Stages.Select((stage, i) =>
             companion is null && kernels.TryGetValue((stage, i == 0), out Kernel? known) ? known : kernels[(stage, i == 0)] = CompileStage(i))];
@@ -124,7 +125,7 @@ internal sealed class RungeKutta
             (Stage stage, bool isFirst, bool isLast) = (Stages[index], index == 0, index == Stages.Length - 1);
             bool hasSources = companion is not null && !isFirst;
             Expr Explicit(int i) => hasSources ? current[i] - lastChange[i] : current[i];
-            Expr Mixed(Mix mix, int i) => mix.Of(isFirst ? 0 : Explicit(i) - start[i], register[i], Common.Step * rate[i]);
+            Expr Mixed(Mix mix, int i) => mix.Of(isFirst ? 0 : Explicit(i) - start[i], register[i], Common.Step * (scale * rate[i]));
             Expr Owed(int i) => hasSources ? (index > 1 ? owed[i] : 0) + companion!.Shares[index - 1] * lastChange[i] : 0;
             Expr Paid(int i) => isLast ? Owed(i) : 0;
             Expr Guess(int i) => hasSources ? companion!.Times[index] / companion.Times[index - 1] * lastChange[i] - Paid(i) : 0;
@@ -135,7 +136,8 @@ internal sealed class RungeKutta
             Port memory = companion is null ? Port.Update(register, kept)
                 : Port.Update([.. register, .. lastChange, .. owed], [.. kept, .. rows.Select(Guess), .. rows.Select(Owed)]);
             return new Kernel(
-                Common.Clock, Port.In(rate), Port.In(start).AsStream, Port.In(current), memory.AsStream, Port.Out(rows.Select(Next)));
+                Common.Clock, Port.In(rate), Port.In(scale),
+                Port.In(start).AsStream, Port.In(current), memory.AsStream, Port.Out(rows.Select(Next)));
         }
     }
 

@@ -57,7 +57,7 @@ internal sealed class ContinuousScheme : Discretisation
             : space.Basis.Values(new PointSet([new QuadratureRule(points, new double[points.Length])]));
         (probe, toModes, modes) = (new([probes], law.Width), new([space.Basis.ToModes], law.Width), elements.NewState(law.Width));
 
-        sweepUpdate = space.Nodes.Sweep(piece => job!.Apply(piece.First, piece.Count, piece.Of(residual.Rate)));
+        sweepUpdate = space.Nodes.Sweep(piece => job!.Apply(piece.First, piece.Count, piece.Of(residual.Rate), Common.Ones));
         (sweepSurvey, sweepInstruments) = (elements.Sweep(Survey), elements.Sweep(ReadRate));
         sweepModes = elements.Sweep(batch =>
         {

@@ -214,10 +214,13 @@ internal sealed class DiscontinuousGalerkin : Discretisation
 
         Rows gained = gains.Of(batch);
         residual.Boundaries.Account(batch, work.Clock, work.Losses, gained);
+        bool needsRate = limited.IsActive || residual.Sources.HasPoints(batch) || stage.TracksEntropy || stage.Rate is not null;
+        Rows? scales = needsRate ? null : residual.Mass.Scales(batch);
         if (!limited.IsTotal)
         {
             residual.Sources.AddSpread(work, limited.IsActive ? limited.Shares : batch.LiveLanes, gained);
-            residual.Mass.Apply(batch, work.Load);
+            if (scales is null)
+                residual.Mass.Apply(batch, work.Load);
         }
 
         if (limited.IsActive)
@@ -235,7 +238,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         if (stage.Rate is not null)
             work.Load.Span(work.Nodes * law.Count).CopyTo(batch.Of(stage.Rate).Span(work.Nodes * law.Count));
         if (stage.Update is not null)
-            Update(stage, work, limited);
+            Update(stage, work, limited, scales ?? Common.Ones);
     }
 
     private void BoundStep(in BatchWork work, in LimitedWork limited)
@@ -246,10 +249,10 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         residual.StepBound.Add(work, speeds, survey.Of(work.Batch).From(BoundEntry));
     }
 
-    private void Update(StageJob stage, in BatchWork work, in LimitedWork limited)
+    private void Update(StageJob stage, in BatchWork work, in LimitedWork limited, Rows scales)
     {
         (Batch batch, Rows next) = (work.Batch, work.Batch.Of(stage.Target));
-        stage.Apply(batch.FirstNode, work.Nodes, work.Load);
+        stage.Apply(batch.FirstNode, work.Nodes, work.Load, scales);
         implicitSources?.Apply(stage, batch, limited, gains.Of(batch), survey.Of(batch).From(FailureEntry));
         residual.Trace(batch, next, nextTraces);
         limiter?.Sense(work, limited, remembers: true);

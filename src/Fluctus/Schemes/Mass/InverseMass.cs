@@ -17,6 +17,7 @@ internal sealed class InverseMass
     private readonly VolumeRule[] rules;
     private readonly int count;
     private readonly DataKernel divide;
+    private readonly (PointData Data, int Row)? inverseJacobian;
     private readonly int parts;
     private readonly Kernel sampleWeight;
     private readonly BatchOperator[] projectWeight;
@@ -42,6 +43,8 @@ internal sealed class InverseMass
         Tensor load = Tensor.Symbols("load", count);
         divide = volume.Compile(Port.Update(load, Dot(Algebra.Inverse(weight), load) * geometry.InverseJacobian));
 
+        if (weight.SequenceEqual(Identity(count)))
+            inverseJacobian = (volume, volume.RowOf(geometry.InverseJacobian));
         parts = pattern.Count;
         sampleWeight = new Kernel(Port.In(geometry.All), Port.Out(pattern.Parts.Select(part => part / geometry.InverseJacobian)));
         projectWeight = [.. space.Blocks.Select(block =>
@@ -74,6 +77,9 @@ internal sealed class InverseMass
 
     /// <summary>With collocated points, or a weight that is constant on each element, all four inverses divide node by node.</summary>
     public bool IsPointwise(Batch batch) => rules[batch.Block.Index].IsCollocated || divide.IsUniform(batch.Number);
+
+    /// <summary>Where the inverse only scales each node, the factors, so that the next kernel can apply them in passing.</summary>
+    public Rows? Scales(Batch batch) => inverseJacobian is var (data, row) && IsPointwise(batch) ? data[batch.Number].From(row) : (Rows?)null;
 
     public void Prepare(Batch batch, Rows geometry)
     {
