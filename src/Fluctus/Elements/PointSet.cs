@@ -6,7 +6,7 @@ internal sealed record PointSet(QuadratureRule[] Factors)
 {
     private readonly QuadratureRule product = Factors.Aggregate(new QuadratureRule([[]], [1]), (all, factor) => all.Times(factor));
 
-    public int Count => product.Count;
+    public int Count { get; } = Factors.Aggregate(1, (count, factor) => count * factor.Count);
 
     public double[][] Points => product.Points;
 

@@ -54,7 +54,7 @@ internal sealed class NumericalFlux
     {
         _ when law.System.Fluxes.TryGetValue(Name, out Func<StatePair, Tensor>? own) => own(pair),
         "central" => Central(pair),
-        "rusanov" => Central(pair) - LargestSpeed(pair) / 2 * Dissipated(pair),
+        "rusanov" => 0.5 * (Central(pair).Map(Doubled) - LargestSpeed(pair) * Dissipated(pair)),
         "upwind" when law.Count > 1 => pair.In(Contracted) + Dot(Upwinding.Share(pair), WholeJump(pair)),
         _ => Hll(pair),
     };
@@ -96,6 +96,8 @@ internal sealed class NumericalFlux
             Calculus.Jacobian(entropy.Variables, law.Variables), Calculus.Directional(entropy.Variables, fields, steps), 1e-12);
         return jump + pair.AtMeanState(response).Substitute(steps, pair.Jump(Tensor.Vector(fields)));
     }
+
+    private static Expr Doubled(Expr half) => half.Op == Op.Divide && half[1].Is(2) ? half[0] : 2 * half;
 
     /// <summary>
     /// Dissipation draws each side toward itself plus the imbalance, which would drain a film on top of a step below zero.

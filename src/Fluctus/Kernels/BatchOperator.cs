@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace Fluctus.Kernels;
 
 /// <summary>A Kronecker product of matrices, the first for the fastest index, from one slice to another.</summary>
@@ -9,12 +12,12 @@ internal sealed record OperatorTerm(Slice Source, Matrix[] Factors, Slice Target
 /// </summary>
 internal sealed class BatchOperator
 {
-    private readonly Lazy<IOperatorStep[]> steps;
-    private int scratchRows;
+    private readonly Lazy<Kernel.Body[]> plan;
+    private Kernel.Body[]? steps;
 
     /// <summary>With <paramref name="adds"/>, the targets keep what they hold.</summary>
     public BatchOperator(IEnumerable<OperatorTerm> terms, int components, bool adds = false) =>
-        steps = new(() => components == 0 ? [] : Plan([.. terms], components, adds));
+        plan = new(() => components == 0 ? [] : Plan([.. terms], components, adds));
 
     /// <summary>One product, from the first argument to the second.</summary>
     public BatchOperator(Matrix[] factors, int components, int sourceWidth = 0, int targetWidth = 0, bool adds = false)
@@ -25,27 +28,24 @@ internal sealed class BatchOperator
     /// <summary>Unrolling takes milliseconds to compile, which an operator that runs once does not win back.</summary>
     public bool RunsOnce { get; init; }
 
+    [MethodImpl(Hot.Inline)]
     public void Apply(params ReadOnlySpan<Rows> arguments)
     {
-        IOperatorStep[] plan = steps.Value;
-        if (scratchRows == 0)
-        {
-            Apply(plan, arguments);
-            return;
-        }
-
-        using Scratch scratch = Scratch.Open();
-        Span<Rows> all = stackalloc Rows[4];
-        arguments.CopyTo(all);
-        all[arguments.Length] = scratch.Take(2, scratchRows);
-        Apply(plan, all);
+        foreach (Kernel.Body step in steps ??= plan.Value)
+            step(MemoryMarshal.GetReference(arguments), 0, Rows.None, Rows.None, 1);
     }
 
-    private static void Apply(IOperatorStep[] plan, ReadOnlySpan<Rows> arguments)
+    /// <summary>The steps as one, which adds working memory as the argument after the given ones.</summary>
+    private static Kernel.Body WithScratch(Kernel.Body[] steps, int given, int rows) => [MethodImpl(Hot.Path)] (in arguments, _, in _, in _, _) =>
     {
-        foreach (IOperatorStep step in plan)
-            step.Apply(arguments);
-    }
+        using Scratch scratch = Scratch.Open();
+        Span<Rows> all = [default, default, default, default];
+        for (int argument = 0; argument < given; argument++)
+            all[argument] = Rows.Nth(arguments, argument);
+        all[given] = scratch.Take(1, rows);
+        foreach (Kernel.Body step in steps)
+            step(all[0], 0, Rows.None, Rows.None, 1);
+    };
 
     private static int Product(IEnumerable<int> extents) => extents.Aggregate(1, (a, b) => a * b);
 
@@ -56,29 +56,26 @@ internal sealed class BatchOperator
             .OrderBy(f => (double)term.Factors[f].RowCount / term.Factors[f].ColumnCount).DefaultIfEmpty(0),
     ];
 
-    private IOperatorStep[] Plan(OperatorTerm[] terms, int components, bool adds)
+    private Kernel.Body[] Plan(OperatorTerm[] terms, int components, bool adds)
     {
         int scratchArgument = terms.Max(term => Math.Max(term.Source.Argument, term.Target.Argument)) + 1;
         if (!RunsOnce && terms[0].Factors.Length == 1 && MirroredProduct.Of(terms, components, scratchArgument, adds) is { } mirrored)
-        {
-            scratchRows = mirrored.ScratchRows;
-            return [mirrored];
-        }
+            return Joined(mirrored.Steps, mirrored.ScratchRows);
 
         HashSet<Slice> filled = adds ? [.. terms.Select(term => term.Target)] : [];
-        var plan = new List<IOperatorStep>();
+        var passes = new List<Kernel.Body>();
 
         // Terms that act along the same single index share a pass over the data.
         IEnumerable<OperatorTerm> single = terms.Where(term => Active(term).Length == 1);
         foreach (OperatorTerm[] group in single.GroupBy(term => Active(term)[0], (_, alike) => alike.ToArray()))
         {
             (int factor, int[] extents) = (Active(group[0])[0], [.. group[0].Factors.Select(matrix => matrix.ColumnCount)]);
-            plan.Add(
+            passes.AddRange(
                 Step([.. group.Select(term => new MatrixLink(term.Source, term.Factors[factor], term.Target))], extents, factor, filled));
         }
 
         OperatorTerm[] chains = [.. terms.Where(term => Active(term).Length > 1)];
-        scratchRows =
+        int scratchRows =
             components * chains.Select(t => Product(t.Factors.Select(f => Math.Max(f.RowCount, f.ColumnCount)))).DefaultIfEmpty().Max();
         foreach (OperatorTerm term in chains)
         {
@@ -89,14 +86,16 @@ internal sealed class BatchOperator
             {
                 bool isLast = stage == order.Length - 1;
                 Slice target = isLast ? term.Target : new Slice(scratchArgument, components, stage % 2 * scratchRows);
-                plan.Add(Step([new(source, term.Factors[factor], target)], extents, factor, isLast ? filled : []));
+                passes.AddRange(Step([new(source, term.Factors[factor], target)], extents, factor, isLast ? filled : []));
                 (source, extents[factor]) = (target, term.Factors[factor].RowCount);
             }
         }
 
-        return [.. plan];
+        return Joined([.. passes], 2 * scratchRows);
 
-        Contraction Step(MatrixLink[] links, int[] extents, int factor, HashSet<Slice> known) =>
-            new(links, (Product(extents[..factor]), Product(extents[(factor + 1)..]), components), known, mayUnroll: !RunsOnce);
+        Kernel.Body[] Joined(Kernel.Body[] all, int rows) => rows == 0 ? all : [WithScratch(all, scratchArgument, rows)];
+
+        Kernel.Body[] Step(MatrixLink[] links, int[] extents, int factor, HashSet<Slice> known) =>
+            Contraction.Steps(links, (Product(extents[..factor]), Product(extents[(factor + 1)..]), components), known, mayUnroll: !RunsOnce);
     }
 }

@@ -6,47 +6,36 @@ namespace Fluctus.Kernels;
 /// <param name="Argument">Which argument holds them.</param>
 /// <param name="Width">Rows from one point to the next.</param>
 /// <param name="Offset">Rows before the first.</param>
-internal readonly record struct Slice(int Argument, int Width, int Offset = 0);
+/// <param name="IsStream">See <see cref="Port.IsStream"/>.</param>
+internal readonly record struct Slice(int Argument, int Width, int Offset = 0, bool IsStream = false);
 
 internal sealed record MatrixLink(Slice Source, Matrix Matrix, Slice Target);
-
-/// <summary>One pass of a <see cref="BatchOperator"/>.</summary>
-internal interface IOperatorStep
-{
-    void Apply(ReadOnlySpan<Rows> arguments);
-}
 
 /// <summary>
 /// Applies matrices along one index of a product of points: <c>target[a, i, b] = Σ matrix[i, j] source[a, j, b]</c>,
 /// summed over the links that share a target. Small matrices are unrolled together, with their entries built in.
 /// </summary>
-internal sealed class Contraction : IOperatorStep
+internal static class Contraction
 {
     private const int LargestUnrolledMatrix = 170;
     private const int LargestUnrolledAlone = 32;
     private const int LargestUnrolledBody = 500;
 
-    private readonly Kernel? kernel;
-    private readonly Call[] calls = [];
-
     /// <summary>
     /// <paramref name="counts"/> are those of a, b and the components. Targets in <paramref name="filled"/> are added to.
     /// </summary>
-    public Contraction(MatrixLink[] links, (int Inner, int Outer, int Components) counts, ISet<Slice> filled, bool mayUnroll)
+    public static Kernel.Body[] Steps(MatrixLink[] links, (int Inner, int Outer, int Components) counts, ISet<Slice> filled, bool mayUnroll)
     {
         (int inner, int outer, int components) = counts;
         int[] sizes = [.. links.Select(link => link.Matrix.RowCount * link.Matrix.ColumnCount)];
         if (mayUnroll && sizes.Max() <= (inner * outer > 1 ? LargestUnrolledMatrix : LargestUnrolledAlone) && sizes.Sum() <= LargestUnrolledBody)
-        {
-            kernel = Unroll(links, counts, filled);
-            return;
-        }
+            return [Unroll(links, counts, filled)];
 
         // A simplex has one run of points, so its faces and directions can join into a few large matrices.
         IEnumerable<MatrixLink[]> groups = inner * outer > 1
             ? links.Select(link => (MatrixLink[])[link])
             : links.GroupBy(link => (link.Source.Argument, link.Target), (_, alike) => alike.ToArray());
-        var found = new List<Call>();
+        var found = new List<Kernel.Body>();
         foreach (MatrixLink[] group in groups)
         {
             // Without gaps between the points, one call runs along a as well as the components.
@@ -56,21 +45,14 @@ internal sealed class Contraction : IOperatorStep
             var product = new DenseProduct(entries.Matrix, joined * components,
                 [.. entries.Sources.Select(entry => entry.Row)], [.. entries.Targets.Select(entry => entry.Row)], !filled.Add(group[0].Target));
             for (int line = 0; line < inner * outer; line += joined)
-                found.Add(new(product, Moved(source, line), Moved(target, line)));
+                found.Add(product.Between(Moved(source, line), Moved(target, line)));
         }
 
-        calls = [.. found];
+        return [.. found];
         Entry Moved(Entry entry, int line) => entry with { Row = (line % inner + line / inner * inner * entry.Extent) * entry.Width };
     }
 
-    public void Apply(ReadOnlySpan<Rows> arguments)
-    {
-        kernel?.Run(0, arguments);
-        foreach ((DenseProduct product, Entry source, Entry target) in calls)
-            product.Apply(arguments[source.Argument].From(source.Row), arguments[target.Argument].From(target.Row));
-    }
-
-    private static Kernel Unroll(MatrixLink[] links, (int Inner, int Outer, int Components) counts, ISet<Slice> filled)
+    private static Kernel.Body Unroll(MatrixLink[] links, (int Inner, int Outer, int Components) counts, ISet<Slice> filled)
     {
         var entries = new Entries(links, counts.Inner);
         Entry[] added = [.. links.DistinctBy(link => link.Target).Where(link => !filled.Add(link.Target))
@@ -85,6 +67,4 @@ internal sealed class Contraction : IOperatorStep
 
         int Plane(Entry entry) => counts.Inner * entry.Extent * entry.Width;
     }
-
-    private sealed record Call(DenseProduct Product, Entry Source, Entry Target);
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
 
 namespace Fluctus.Kernels;
 
@@ -47,14 +48,16 @@ internal sealed unsafe class DenseProduct
 
     private delegate void BlockProduct(long* packed, int blocks, double* source, double* target);
 
-    public void Apply(Rows source, Rows target)
+    /// <summary>As a step of an operator, from a row of one of its arguments to a row of another.</summary>
+    public Kernel.Body Between(Entry source, Entry target) => [MethodImpl(Hot.Path)] (in arguments, _, in _, in _, _) =>
     {
+        (Rows from, Rows to) = (Rows.Nth(arguments, source.Argument).From(source.Row), Rows.Nth(arguments, target.Argument).From(target.Row));
         foreach (Pass pass in passes)
         {
             fixed (long* packed = pass.Packed)
-                pass.Multiply(packed, pass.Blocks, source.From(pass.Component).Start, target.From(pass.Component).Start);
+                pass.Multiply(packed, pass.Blocks, from.From(pass.Component).Start, to.From(pass.Component).Start);
         }
-    }
+    };
 
     /// <summary>The size of the fewest and most nearly equal parts that are no larger than given.</summary>
     private static int EvenPart(int whole, int largest) => (int)Math.Ceiling(whole / Math.Ceiling((double)whole / largest));
@@ -125,9 +128,7 @@ internal sealed unsafe class DenseProduct
         var entries = new LocalBuilder[down];
         for (int i = 0; i < down; i++)
         {
-            code.Address(packed, (i + 1) * sizeof(double));
-            code.IL.Emit(OpCodes.Ldind_R8);
-            code.Broadcast();
+            code.Broadcast(packed, i + 1);
             code.Pop(entries[i] = code.NewVector());
         }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Collections.Concurrent;
 using System.Reflection.Emit;
 
@@ -14,6 +15,7 @@ internal sealed unsafe class Gather(int components)
     /// <summary>
     /// <paramref name="offsets"/> holds, point by point and lane by lane, the index of the first component in the source.
     /// </summary>
+    [MethodImpl(Hot.Inline)]
     public void Run(Rows source, ReadOnlySpan<int> offsets, Rows target)
     {
         fixed (int* first = offsets)
@@ -30,36 +32,31 @@ internal sealed unsafe class Gather(int components)
         code.IL.Emit(OpCodes.Ldarg_S, (byte)4);
         code.Repeat(() =>
         {
-            LocalBuilder[] sources = [.. Enumerable.Range(0, Lanes.Count).Select(SourceOf)];
+            LocalBuilder[] places = [.. Enumerable.Range(0, Lanes.Count).Select(OffsetOf)];
             for (int component = 0; component < components; component++)
-            {
-                code.Store(target, component, () =>
-                {
-                    foreach (LocalBuilder source in sources)
-                    {
-                        code.Address(source, component * Lanes.Bytes);
-                        code.IL.Emit(OpCodes.Ldind_R8);
-                    }
-
-                    code.Create(Lanes.Count);
-                });
-            }
+                code.Store(target, component, () => code.Collect([.. places.Select(place => (Action)(() => Address(place, component)))]));
 
             code.Advance(offsets, Lanes.Count * sizeof(int));
             code.Advance(target, components * Lanes.Bytes);
         });
         return code.Finish<Body>(new object());
 
-        LocalBuilder SourceOf(int lane)
+        LocalBuilder OffsetOf(int lane)
         {
-            code.IL.Emit(OpCodes.Ldarg_1);
             code.Address(offsets, lane * sizeof(int));
             code.IL.Emit(OpCodes.Ldind_I4);
             code.IL.Emit(OpCodes.Conv_I);
+            return code.PopPointer();
+        }
+
+        // source + 8 offset + row is one operand.
+        void Address(LocalBuilder offset, int component)
+        {
+            code.IL.Emit(OpCodes.Ldarg_1);
+            code.Address(offset, component * Lanes.Count);
             code.IL.Emit(OpCodes.Ldc_I4_3);
             code.IL.Emit(OpCodes.Shl);
             code.IL.Emit(OpCodes.Add);
-            return code.PopPointer();
         }
     }
 }

@@ -7,7 +7,7 @@ using Fluctus.Symbolics;
 namespace Fluctus.Kernels;
 
 /// <summary>Formulas compiled to one straight-line SIMD loop over points.</summary>
-internal sealed unsafe class Kernel
+internal sealed class Kernel
 {
     // The JIT stops optimising methods that are much larger.
     private const int LargestMethod = 900;
@@ -24,29 +24,33 @@ internal sealed unsafe class Kernel
 
     public Kernel(int lanes, Port[] ports) => (this.lanes, this.ports) = (lanes, ports);
 
-    internal delegate void Body(Rows* arguments, int points, Rows* stored);
+    /// <summary>Each reference is to the first of several views. The tables have one for each run, and the others one for each port.</summary>
+    internal delegate void Body(in Rows arguments, int points, in Rows firstTable, in Rows secondTable, int runs);
 
     /// <summary>If set, it replaces the loop over points.</summary>
     public LoopNest? Nest { get; init; }
 
-    /// <summary>How many of the last ports take their views apart from the others, which spares copying them all together.</summary>
-    public int StoredPorts { get; init; }
+    /// <summary>Its last two ports read from tables, and it takes several runs of points in one call.</summary>
+    public bool ReadsTables { get; init; }
+
+    public Body Compiled => body ?? Compile();
 
     /// <summary>Takes one view for each port.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(int points, params ReadOnlySpan<Rows> arguments) => Run(points, arguments, default);
+    [MethodImpl(Hot.Inline)]
+    public void Run(int points, params ReadOnlySpan<Rows> arguments) => Run(points, arguments, Rows.None, Rows.None, runs: 1);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(int points, ReadOnlySpan<Rows> arguments, ReadOnlySpan<Rows> stored)
-    {
-        fixed (Rows* first = &MemoryMarshal.GetReference(arguments), rest = &MemoryMarshal.GetReference(stored))
-            (body ?? Compile(arguments.Length + stored.Length))(first, points, rest);
-    }
+    [MethodImpl(Hot.Inline)]
+    public void Run(int points, ReadOnlySpan<Rows> arguments, in Rows firstTable, in Rows secondTable, int runs) =>
+        (body ?? Compile(arguments.Length))(MemoryMarshal.GetReference(arguments), points, firstTable, secondTable, runs);
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
     private Body Compile(int argumentCount)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(Nest is null ? argumentCount : ports.Length, ports.Length);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(argumentCount + (ReadsTables ? 2 : 0), ports.Length);
+        return Compile();
+    }
+
+    private Body Compile()
+    {
         lock (ports)
         {
             if (body is not null)
@@ -54,7 +58,7 @@ internal sealed unsafe class Kernel
             Expr[] values = Lowering.Lower(ports.SelectMany(port => port.Writes).Select(write => write.Value));
             List<Expr> work = Graph.Walk(values).FindAll(node => node.Arguments.Length > 0);
             return body = work.Count <= LargestMethod || Nest is not null
-                ? KernelEmitter.Emit(Port.Writing(ports, values), lanes, StoredPorts, Nest)
+                ? KernelEmitter.Emit(Port.Writing(ports, values), lanes, ReadsTables, Nest)
                 : Split(values, work);
         }
     }
@@ -83,18 +87,21 @@ internal sealed unsafe class Kernel
         }
 
         methods.Add(KernelEmitter.Emit([.. Port.Writing(ports, values.Replace(passed, slots)), Port.In(slots)], lanes));
-        int given = ports.Length - StoredPorts;
-        return (arguments, points, stored) =>
+        int given = ports.Length - (ReadsTables ? 2 : 0);
+        return (in arguments, points, in firstTable, in secondTable, runs) =>
         {
             using Scratch scratch = Scratch.Open();
-            Rows* current = stackalloc Rows[ports.Length + 1];
-            current[ports.Length] = scratch.Take((lanes + Lanes.Count - 1) / Lanes.Count, slots.Length).Fixed;
-            for (int point = 0; point < points; point++)
+            Span<Rows> current = stackalloc Rows[ports.Length + 1];
+            current[^1] = scratch.Take((lanes + Lanes.Count - 1) / Lanes.Count, slots.Length).Fixed;
+            for (int step = 0; step < runs * points; step++)
             {
-                for (int port = 0; port < ports.Length; port++)
-                    current[port] = (port < given ? arguments[port] : stored[port - given]).At(ports[port].IsUniform ? 0 : point);
+                (int run, int point) = Math.DivRem(step, points);
+                for (int port = 0; port < given; port++)
+                    current[port] = Rows.Nth(arguments, port).At(ports[port].Pace switch { Pace.Point => step, Pace.Run => run, _ => 0 });
+                for (int port = given; port < ports.Length; port++)
+                    current[port] = ports[port].Reads.Length == 0 ? default : Rows.Nth(port == given ? ref firstTable : ref secondTable, run).At(point);
                 foreach (Body method in methods)
-                    method(current, 1, null);
+                    method(current[0], 1, Rows.None, Rows.None, 1);
             }
         };
     }

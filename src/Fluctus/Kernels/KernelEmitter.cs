@@ -1,268 +1,149 @@
 using System.Reflection.Emit;
-using Fluctus.Symbolics;
+using System.Runtime.CompilerServices;
 
 namespace Fluctus.Kernels;
 
-/// <summary>Turns lowered formulas into IL. A node that is used twice gets a local; the others stay on the stack.</summary>
-internal sealed unsafe class KernelEmitter
+/// <summary>Writes a kernel's loops around its <see cref="LoopBody"/>, and moves its pointers.</summary>
+internal sealed class KernelEmitter
 {
-    private readonly VectorCode code;
-    private readonly Port[] ports;
-    private readonly int firstStored;
-    private readonly LoopNest? nest;
-    private readonly LocalBuilder[] pointers;
-    private readonly Dictionary<Expr, (int Port, int Row)> inputs = [];
-    private readonly Dictionary<Expr, LocalBuilder> locals = [];
-    private readonly (int Port, int Row, Expr Value)[] writes;
-    private readonly List<Expr> nodes;
-    private readonly Dictionary<Expr, int> uses;
-    private readonly Function[] functions;
-    private readonly LocalBuilder? callBuffer;
+    // The places of Kernel.Body's parameters.
+    private const byte Arguments = 1, Points = 2, FirstTable = 3, Runs = 5;
 
-    private KernelEmitter(Port[] ports, int lanes, int storedPorts, LoopNest? nest)
+    /// <summary>How far ahead of a stream the cache is filled: about one batch.</summary>
+    private const int RowsAhead = 250;
+
+    private readonly VectorCode code;
+    private readonly LoopBody body;
+    private readonly Port[] ports;
+    private readonly int firstTable;
+    private readonly LoopNest? nest;
+    private readonly SortedDictionary<int, LocalBuilder> pointers = [];
+
+    private KernelEmitter(Port[] ports, int lanes, bool readsTables, LoopNest? nest)
     {
-        (this.ports, firstStored, this.nest) = (ports, ports.Length - storedPorts, nest);
+        (this.ports, firstTable, this.nest) = (ports, ports.Length - (readsTables ? 2 : 0), nest);
 
         // A profiler shows this name: how many rows each port reads and writes.
         string name = "Kernel" + string.Concat(
             ports.Select(port => $"_{port.Reads.Length}{(port.Writes.Length > 0 ? $"w{port.Writes.Length}" : "")}"));
-        code = new VectorCode(name, lanes, typeof(Function[]), typeof(Rows*), typeof(int), typeof(Rows*));
-        for (int port = 0; port < ports.Length; port++)
-        {
-            foreach ((int row, Expr symbol) in ports[port].Reads)
-                inputs.TryAdd(symbol, (port, row));
-        }
-
-        writes = [.. ports.SelectMany((port, index) => port.Writes.Select(write => (index, write.Row, write.Value)))];
-        nodes = Graph.Walk(writes.Select(write => write.Value));
-        uses = nodes.SelectMany(node => node.Arguments).Concat(writes.Select(write => write.Value)).CountBy(node => node).ToDictionary();
-        if (nodes.Find(node => node.Op == Op.Symbol && !inputs.ContainsKey(node)) is { } missing)
-            throw new ArgumentException($"No port provides '{missing}'.", nameof(ports));
-
-        List<Expr> calls = nodes.FindAll(IsLaneByLane);
-        functions = [.. calls.Select(call => call.Function!).Distinct()];
-        if (calls.Count > 0)
-        {
-            code.IL.Emit(OpCodes.Ldc_I4, calls.Max(call => call.Arguments.Length) * code.RowBytes);
-            code.IL.Emit(OpCodes.Localloc);
-            callBuffer = code.PopPointer();
-        }
-
-        pointers = [.. ports.Select((_, port) => { PushField(port, nameof(Rows.Start)); return code.PopPointer(); })];
+        Type views = typeof(Rows).MakeByRefType();
+        code = new VectorCode(name, lanes, typeof(FormulaEmitter.Closure), views, typeof(int), views, views, typeof(int));
+        body = new LoopBody(code, ports, nest, port => pointers[port]);
     }
 
-    public static Kernel.Body Emit(Port[] ports, int lanes, int storedPorts = 0, LoopNest? nest = null) =>
-        new KernelEmitter(ports, lanes, storedPorts, nest).Emit();
-
-    private static bool IsLaneByLane(Expr node) => node.Function is { VectorMethod: null };
+    public static Kernel.Body Emit(Port[] ports, int lanes, bool readsTables = false, LoopNest? nest = null) =>
+        new KernelEmitter(ports, lanes, readsTables, nest).Emit();
 
     private Kernel.Body Emit()
     {
-        HashSet<Expr> varying = Graph.Dependents(nodes, node => node.Op == Op.Symbol && !ports[inputs[node].Port].IsUniform);
-        foreach (Expr node in nodes.Where(node => node.Arguments.Length > 0 && !varying.Contains(node)))
-            Keep(node);
-
-        if (nest is null)
-            EmitPoints();
+        foreach (int port in body.UsedPorts.Where(port => port < firstTable))
+            Point(port);
+        body.EmitStart();
+        if (nest is not null)
+            EmitNest(nest, 0, [.. pointers.Keys.Where(port => ports[port].IsStream).Select(port => Scout(nest, port))]);
+        else if (firstTable == ports.Length)
+            EmitRun();
         else
-            EmitNest(nest, 0);
-        Kernel.Body body = code.Finish<Kernel.Body>(functions);
-        return OperationCount.Active?.Watch(body, nodes, nest) ?? body;
+            EmitRuns();
+        Kernel.Body compiled = code.Finish<Kernel.Body>(body.Bind());
+        return OperationCount.Active?.Watch(compiled, body.Nodes, nest) ?? compiled;
     }
 
-    private void EmitPoints()
+    private void EmitRuns()
     {
-        code.IL.Emit(OpCodes.Ldarg_2);
+        code.IL.Emit(OpCodes.Ldarg_S, Runs);
         code.Repeat(() =>
         {
-            EmitWrites();
-            IEnumerable<int> read = nodes.Where(inputs.ContainsKey).Select(symbol => inputs[symbol].Port);
-            foreach (int port in read.Union(writes.Select(write => write.Port)).Where(port => !ports[port].IsUniform))
+            int[] tables = [.. body.UsedPorts.Where(port => port >= firstTable)];
+            Array.ForEach(tables, Point);
+            EmitRun();
+            Advance(Pace.Run);
+            foreach (byte argument in tables.Select(ArgumentOf))
             {
-                if (ports[port].IsStream)
-                    code.Prefetch(pointers[port],
-                        ports[port].Reads.Select(read => read.Row).Concat(ports[port].Writes.Select(write => write.Row)).Max() + 1);
-                code.Push(pointers[port]);
-                PushField(port, nameof(Rows.Stride));
-                code.IL.Emit(OpCodes.Add);
-                code.Pop(pointers[port]);
+                PushView(argument, 1);
+                code.IL.Emit(OpCodes.Starg_S, argument);
             }
         });
     }
 
-    private void EmitNest(LoopNest loops, int depth)
+    private void EmitRun() => body.EmitRun(() =>
+    {
+        code.IL.Emit(OpCodes.Ldarg_S, Points);
+        code.Repeat(() =>
+        {
+            body.EmitPoint();
+            Advance(Pace.Point);
+        });
+    });
+
+    private void Advance(Pace pace)
+    {
+        foreach ((int port, LocalBuilder pointer) in pointers.Where(entry => ports[entry.Key].Pace == pace))
+        {
+            if (ports[port].IsStream)
+                code.Prefetch(pointer, RowsAhead * code.RowBytes, (RowsOf(port).Max() + 1) * code.RowBytes);
+            code.Push(pointer);
+            PushField(port, nameof(Rows.Stride));
+            code.IL.Emit(OpCodes.Add);
+            code.Pop(pointer);
+        }
+    }
+
+    private IEnumerable<int> RowsOf(int port) => ports[port].Reads.Concat(ports[port].Writes).Select(entry => entry.Row);
+
+    /// <summary>A nest jumps about, so a pointer of its own goes evenly through the rows that it will take next.</summary>
+    private (LocalBuilder Pointer, int Bytes) Scout(LoopNest loops, int port)
+    {
+        int first = RowsOf(port).Min(), last = RowsOf(port).Max() + loops.Counts.Zip(loops.Strides[port], (count, stride) => (count - 1) * stride).Sum();
+        code.Address(pointers[port], (first + RowsAhead) * code.RowBytes);
+        return (code.PopPointer(), (last + 1 - first) * code.RowBytes / loops.Iterations);
+    }
+
+    private void EmitNest(LoopNest loops, int depth, (LocalBuilder Pointer, int Bytes)[] scouts)
     {
         if (depth == loops.Counts.Length)
         {
-            EmitWrites();
+            body.EmitPoint();
+            foreach ((LocalBuilder scout, int bytes) in scouts)
+            {
+                code.Prefetch(scout, 0, bytes);
+                code.Advance(scout, bytes);
+            }
+
             return;
         }
 
         code.IL.Emit(OpCodes.Ldc_I4, loops.Counts[depth]);
         code.Repeat(() =>
         {
-            EmitNest(loops, depth + 1);
-            foreach ((int port, int[] strides) in loops.Strides.Index())
+            EmitNest(loops, depth + 1, scouts);
+            foreach ((int port, LocalBuilder pointer) in pointers)
             {
+                int[] strides = loops.Strides[port];
                 int travelled = depth + 1 < strides.Length ? loops.Counts[depth + 1] * strides[depth + 1] : 0;
-                code.Advance(pointers[port], (strides[depth] - travelled) * code.RowBytes);
+                code.Advance(pointer, (strides[depth] - travelled) * code.RowBytes);
             }
         });
     }
 
-    /// <summary>Stores each result as soon as it is ready, which keeps few values alive.</summary>
-    private void EmitWrites()
+    private void Point(int port)
     {
-        Dictionary<(int, int), Expr> symbolAt = nodes.Where(inputs.ContainsKey).ToDictionary(symbol => inputs[symbol]);
-        HashSet<Expr> fusible =
-        [
-            .. nodes.Where(node => node.Op is Op.Add or Op.Subtract)
-            .Select(sum => sum.Arguments.LastOrDefault(term => term.Op == Op.Multiply && uses[term] == 1)).OfType<Expr>(),
-        ];
-        foreach (Expr node in CriticalPath.Head(nodes).Where(node => !fusible.Contains(node) && !locals.ContainsKey(node)))
-        {
-            KeepShared(node);
-            if (!locals.ContainsKey(node))
-                Keep(node);
-        }
-
-        foreach ((int port, int row, Expr value) in writes)
-        {
-            KeepShared(value);
-
-            // A later formula may still want the value that this write destroys.
-            if (symbolAt.TryGetValue((port, row), out Expr? overwritten) && !locals.ContainsKey(overwritten))
-                Keep(overwritten);
-            code.Store(pointers[port], row, () => PushValue(value));
-        }
+        PushField(port, nameof(Rows.Start));
+        pointers[port] = code.PopPointer();
     }
 
-    private void KeepShared(Expr root)
-    {
-        foreach (Expr node in Graph.Walk([root], locals.ContainsKey))
-        {
-            if (!locals.ContainsKey(node) && (node.Op == Op.Call || (node.Arguments.Length > 0 && uses[node] > 1)))
-                Keep(node);
-        }
-    }
+    private byte ArgumentOf(int port) => port < firstTable ? Arguments : (byte)(FirstTable + port - firstTable);
 
     private void PushField(int port, string field)
     {
-        code.IL.Emit(port < firstStored ? OpCodes.Ldarg_1 : OpCodes.Ldarg_3);
-        code.IL.Emit(OpCodes.Ldc_I4, (nest?.Arguments[port] ?? (port < firstStored ? port : port - firstStored)) * sizeof(Rows));
-        code.IL.Emit(OpCodes.Add);
+        PushView(ArgumentOf(port), nest?.Arguments[port] ?? (port < firstTable ? port : 0));
         code.IL.Emit(OpCodes.Ldfld, typeof(Rows).GetField(field)!);
     }
 
-    private void Keep(Expr node)
+    private void PushView(byte argument, int index)
     {
-        Push(node);
-        code.Pop(locals[node] = code.NewVector());
-    }
-
-    // Conditions are bit masks, and become 1 or 0 only where they are used as numbers.
-    private void PushValue(Expr node)
-    {
-        Push(node);
-        if (node.Op.IsCondition())
-        {
-            code.Constant(1);
-            code.Call("BitwiseAnd");
-        }
-    }
-
-    private void PushMask(Expr node)
-    {
-        Push(node);
-        if (!node.Op.IsCondition())
-        {
-            code.Constant(0);
-            code.Call("Equals");
-            code.Call("OnesComplement");
-        }
-    }
-
-    private void Push(Expr node)
-    {
-        if (locals.TryGetValue(node, out LocalBuilder? local))
-            code.Push(local);
-        else if (node.IsConstant)
-            code.Constant(node.Value);
-        else if (node.Op == Op.Symbol)
-            code.Load(pointers[inputs[node].Port], inputs[node].Row);
-        else if (IsLaneByLane(node))
-            PushCall(node);
-        else if (node.Op is Op.Add or Op.Subtract && Array.FindLastIndex(node.Arguments, IsUnsharedProduct) is >= 0 and int product)
-            PushFused(node, product);
-        else
-            PushOperation(node);
-    }
-
-    private bool IsUnsharedProduct(Expr node) => node.Op == Op.Multiply && !locals.ContainsKey(node);
-
-    private void PushFused(Expr node, int product)
-    {
-        (Expr factors, Expr addend) = (node[product], node[1 - product]);
-        bool subtracts = node.Op == Op.Subtract;
-
-        // The addend is usually the long chain of a sum; finishing it first leaves no factors waiting in registers.
-        LocalBuilder sum = code.NewVector();
-        PushValue(addend);
-        code.Pop(sum);
-        PushValue(factors[0]);
-        PushValue(factors[1]);
-        code.Push(sum);
-        code.MultiplyAdd(negatesProduct: subtracts && product == 1, negatesAddend: subtracts && product == 0);
-    }
-
-    private void PushOperation(Expr node)
-    {
-        for (int i = 0; i < node.Arguments.Length; i++)
-        {
-            if (node.Op is Op.And or Op.Or or Op.Not || (node.Op == Op.If && i == 0))
-                PushMask(node[i]);
-            else
-                PushValue(node[i]);
-        }
-
-        if (node.Function == Logarithm.PowerOfTwo)
-        {
-            code.Constant(BitConverter.Int64BitsToDouble(Logarithm.ExponentBits));
-            code.Call("BitwiseAnd");
-            return;
-        }
-
-        if (node.Function == Logarithm.CountedExponent)
-        {
-            code.ShiftRight(52);
-            code.Constant(Logarithm.Counter);
-            code.Call("BitwiseOr");
-            return;
-        }
-
-        code.Call(node.Op switch
-        {
-            Op.Min or Op.Max => $"{node.Op}Native",
-            Op.And or Op.Or => $"Bitwise{node.Op}",
-            Op.Not => "OnesComplement",
-            Op.Less => "LessThan",
-            Op.LessOrEqual => "LessThanOrEqual",
-            Op.Equal => "Equals",
-            Op.If => "ConditionalSelect",
-            _ => node.Function?.VectorMethod ?? node.Op.ToString(),
-        });
-    }
-
-    private void PushCall(Expr node)
-    {
-        foreach ((int row, Expr argument) in node.Arguments.Index())
-            code.Store(callBuffer!, row, () => PushValue(argument));
-        code.IL.Emit(OpCodes.Ldarg_0);
-        code.IL.Emit(OpCodes.Ldc_I4, Array.IndexOf(functions, node.Function));
-        code.IL.Emit(OpCodes.Ldelem_Ref);
-        code.Push(callBuffer!);
-        code.IL.Emit(OpCodes.Ldc_I4, code.RowBytes / sizeof(double));
-        code.IL.Emit(OpCodes.Call, typeof(Function).GetMethod(nameof(Function.EvaluateLanes))!);
-        code.Load(callBuffer!, 0);
+        code.IL.Emit(OpCodes.Ldarg_S, argument);
+        code.IL.Emit(OpCodes.Ldc_I4, index * Unsafe.SizeOf<Rows>());
+        code.IL.Emit(OpCodes.Add);
     }
 }

@@ -11,6 +11,8 @@ internal sealed record Entry(int Argument, int Row)
     /// <summary>Their points along the contracted index.</summary>
     public int Extent { get; init; }
 
+    public bool IsStream { get; init; }
+
     public Expr Value => Expr.Symbol($"@{Argument}.{Row}.{Width}.{Extent}");
 }
 
@@ -21,7 +23,7 @@ internal sealed class Entries
     public Entries(MatrixLink[] links, int inner)
     {
         Entry[] Of(Slice slice, int extent) => [.. Enumerable.Range(0, extent)
-            .Select(index => new Entry(slice.Argument, slice.Offset + index * inner * slice.Width) { Width = slice.Width, Extent = extent })];
+            .Select(index => new Entry(slice.Argument, slice.Offset + index * inner * slice.Width) { Width = slice.Width, Extent = extent, IsStream = slice.IsStream })];
         Sources = [.. links.SelectMany(link => Of(link.Source, link.Matrix.ColumnCount)).Distinct()];
         Targets = [.. links.SelectMany(link => Of(link.Target, link.Matrix.RowCount)).Distinct()];
         double[] whole = new double[Targets.Length * Sources.Length];
@@ -47,10 +49,13 @@ internal sealed class Entries
 /// <param name="Counts">The outermost loop's first.</param>
 /// <param name="Arguments">The one that each port starts at.</param>
 /// <param name="Strides">For each port and loop, in rows.</param>
-internal sealed record LoopNest(int[] Counts, int[] Arguments, int[][] Strides)
+/// <param name="Inputs">In the order in which the sums take them.</param>
+internal sealed record LoopNest(int[] Counts, int[] Arguments, int[][] Strides, Expr[] Inputs)
 {
+    public int Iterations => Counts.Aggregate(1, (a, b) => a * b);
+
     /// <summary>Entries of one argument that move alike share a port.</summary>
-    public static Kernel Compile(int[] counts, Func<Entry, int[]> strides, Entry[] reads, (Entry Entry, Expr Value)[] writes)
+    public static Kernel.Body Compile(int[] counts, Func<Entry, int[]> strides, Entry[] reads, (Entry Entry, Expr Value)[] writes)
     {
         int[] loops = [.. Enumerable.Range(0, counts.Length).Where(loop => counts[loop] > 1)];
         int[] Steps(Entry entry) => [.. loops.Select(loop => strides(entry)[loop])];
@@ -58,9 +63,9 @@ internal sealed record LoopNest(int[] Counts, int[] Arguments, int[][] Strides)
             .GroupBy(entry => $"{entry.Argument} {string.Join(' ', Steps(entry))}", (_, alike) => alike.ToArray())];
         return new Kernel([.. groups.Select(group => new Port(
             [.. group.Select(entry => (entry.Row, entry.Value))],
-            [.. writes.Where(write => group.Contains(write.Entry)).Select(write => (write.Entry.Row, write.Value))]))])
+            [.. writes.Where(write => group.Contains(write.Entry)).Select(write => (write.Entry.Row, write.Value))]) { IsStream = group[0].IsStream })])
         {
-            Nest = new([.. loops.Select(loop => counts[loop])], [.. groups.Select(group => group[0].Argument)], [.. groups.Select(group => Steps(group[0]))]),
-        };
+            Nest = new([.. loops.Select(loop => counts[loop])], [.. groups.Select(group => group[0].Argument)], [.. groups.Select(group => Steps(group[0]))], [.. reads.Union(writes.Select(write => write.Entry)).Select(entry => entry.Value)]),
+        }.Compiled;
     }
 }

@@ -6,7 +6,10 @@ namespace Fluctus.Kernels;
 /// The even-odd trick for a simplex. Its modes are even or odd in each of its mirrors, so the rows of points that are mirror images agree
 /// but for signs. Such an orbit needs each product once: <c>A = Signs × Products</c>, with about a half of A's entries for each mirror.
 /// </summary>
-internal sealed record Mirrors(Matrix Signs, Matrix Products)
+/// <param name="Signs">Its rows are in the order of <paramref name="Points"/>.</param>
+/// <param name="Products">A row for each sum that an orbit needs.</param>
+/// <param name="Points">A's rows, orbit by orbit.</param>
+internal sealed record Mirrors(Matrix Signs, Matrix Products, int[] Points)
 {
     /// <summary>The multiplications, and two for each value that passes between the factors.</summary>
     public int Cost => Products.NonZeros + 2 * Products.RowCount;
@@ -31,9 +34,12 @@ internal sealed record Mirrors(Matrix Signs, Matrix Products)
                    .GroupBy(j => string.Concat(orbit.Select(row => Sign(orbit, row, j) < 0 ? '-' : '+')))
                select (orbit, alike.ToHashSet()),
         ];
+        int[] points = [.. orbits.SelectMany(orbit => orbit)];
         return new(
-            new(matrix.RowCount, sums.Length, (row, k) => sums[k].Orbit.Contains(row) ? Sign(sums[k].Orbit, row, sums[k].Columns.First()) : 0),
-            new(sums.Length, matrix.ColumnCount, (k, j) => sums[k].Columns.Contains(j) ? matrix[sums[k].Orbit[0], j] : 0));
+            new(points.Length, sums.Length, (i, k) =>
+                sums[k].Orbit.Contains(points[i]) ? Sign(sums[k].Orbit, points[i], sums[k].Columns.First()) : 0),
+            new(sums.Length, matrix.ColumnCount, (k, j) => sums[k].Columns.Contains(j) ? matrix[sums[k].Orbit[0], j] : 0),
+            points);
 
         int Sign(List<int> orbit, int row, int column) => Math.Sign(matrix[row, column] * matrix[orbit[0], column]);
     }

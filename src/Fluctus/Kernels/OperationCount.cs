@@ -3,7 +3,7 @@ using Fluctus.Symbolics;
 namespace Fluctus.Kernels;
 
 /// <summary>Counts the arithmetic of code that is compiled while it is <see cref="Active"/>. Other code pays nothing.</summary>
-internal sealed unsafe class OperationCount
+internal sealed class OperationCount
 {
     [field: ThreadStatic]
     public static OperationCount? Active { get; set; }
@@ -16,10 +16,10 @@ internal sealed unsafe class OperationCount
     public Kernel.Body Watch(Kernel.Body body, IEnumerable<Expr> nodes, LoopNest? nest)
     {
         int perPoint = nodes.Count(node => node.Op is Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Sqrt);
-        return (arguments, points, stored) =>
+        return (in arguments, points, in firstTable, in secondTable, runs) =>
         {
-            Add(perPoint * (nest?.Counts.Aggregate(1, (a, b) => a * b) ?? points));
-            body(arguments, points, stored);
+            Add(perPoint * (nest?.Iterations ?? points * runs));
+            body(arguments, points, firstTable, secondTable, runs);
         };
     }
 }

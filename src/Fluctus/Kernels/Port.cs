@@ -2,16 +2,31 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Kernels;
 
+/// <summary>When a port moves on to the next point of its view.</summary>
+internal enum Pace
+{
+    Point,
+
+    /// <summary>After each run of points. Until then its values stay in registers.</summary>
+    Run,
+
+    /// <summary>Never, so that what depends on it alone is computed once.</summary>
+    Uniform,
+}
+
 /// <summary>One argument of a kernel: which symbols its components stand for, and which formulas they receive.</summary>
 /// <param name="Reads">Symbols by component.</param>
 /// <param name="Writes">Formulas by component. All of them see the values from before any write.</param>
-/// <param name="IsUniform">The same at every point, so that what depends on it alone is computed once.</param>
-internal sealed record Port((int Row, Expr Symbol)[] Reads, (int Row, Expr Value)[] Writes, bool IsUniform = false)
+/// <param name="Pace">When it moves on.</param>
+internal sealed record Port((int Row, Expr Symbol)[] Reads, (int Row, Expr Value)[] Writes, Pace Pace = Pace.Point)
 {
     /// <summary>It runs through an array that is larger than the cache, so the kernel asks for what lies ahead.</summary>
-    public bool IsStream { get; private init; }
+    public bool IsStream { get; init; }
 
     public Port AsStream => this with { IsStream = true };
+
+    /// <summary>For sums over the points of a run.</summary>
+    public Port PerRun => this with { Pace = Pace.Run };
 
     /// <summary>The same ports, writing other formulas in the same order.</summary>
     public static Port[] Writing(Port[] ports, Expr[] values)
@@ -22,7 +37,7 @@ internal sealed record Port((int Row, Expr Symbol)[] Reads, (int Row, Expr Value
 
     public static Port In(params IEnumerable<Expr> symbols) => new([.. symbols.Index()], []);
 
-    public static Port Uniform(params IEnumerable<Expr> symbols) => new([.. symbols.Index()], [], IsUniform: true);
+    public static Port Uniform(params IEnumerable<Expr> symbols) => new([.. symbols.Index()], [], Pace.Uniform);
 
     public static Port Out(params IEnumerable<Expr> values) => new([], [.. values.Index()]);
 

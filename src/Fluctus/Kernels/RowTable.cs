@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Fluctus.Kernels;
@@ -15,6 +16,9 @@ internal sealed class RowTable(int slots, int width)
     public long Bytes => slabs.Sum(slab => slab.Bytes);
 
     public Rows this[int slot] => width > 0 ? views[slot] : default;
+
+    /// <summary>The views from a slot on. A table without values has none to read.</summary>
+    public ref readonly Rows From(int slot) => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(views), width > 0 ? slot : 0);
 
     /// <summary>The values must lie without gaps.</summary>
     public void Store(int slot, Rows values, int points)

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace Fluctus.Kernels;
 
 /// <summary>A view of a batch's values at a run of points, laid out as [point][component][lane].</summary>
@@ -19,21 +22,36 @@ internal readonly unsafe struct Rows
         Stride = stride;
     }
 
+    /// <summary>For an argument that is not read.</summary>
+    public static ref readonly Rows None => ref Unsafe.NullRef<Rows>();
+
     /// <summary>The first point's values, for every point.</summary>
     public Rows Fixed => new(0, Start);
 
     public ref double this[int point, int component, int lane] => ref At(point).Start[component * Lanes.Count + lane];
 
+    /// <summary>One of the views that lie in a row from the given one.</summary>
+    public static Rows Nth(in Rows first, int index) => Unsafe.Add(ref Unsafe.AsRef(in first), index);
+
+    [MethodImpl(Hot.Inline)]
     public Rows At(int point) => new(Stride, (double*)((byte*)Start + point * Stride));
 
     public Rows Every(int points) => new(Stride * points, Start);
 
+    [MethodImpl(Hot.Inline)]
     public Rows From(int component) => new(Stride, Start + (nint)component * Lanes.Count);
 
     /// <summary>The same memory, read as points of another number of components.</summary>
     public Rows WithWidth(int width) => new(Start, width);
 
-    public bool AnyNonZero(int component = 0) => From(component).Span(1).ContainsAnyExcept(0);
+    [MethodImpl(Hot.Inline)]
+    public bool AnyNonZero(int component = 0)
+    {
+        Vector128<double> found = default;
+        for (int lane = 0; lane < Lanes.Count; lane += 2)
+            found |= Vector128.Load(Start + component * Lanes.Count + lane);
+        return found != Vector128<double>.Zero;
+    }
 
     /// <summary>Clears the lanes of the first row in which the mask is 0.</summary>
     public void KeepWhere(Rows mask)

@@ -1,77 +1,64 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace Fluctus.Kernels;
 
 /// <summary>
 /// Working memory for one thread, taken and given back like a stack. The same few kilobytes serve every batch,
 /// so they stay in the cache and nothing is allocated once the stack has grown.
 /// </summary>
-internal readonly ref struct Scratch
+internal readonly unsafe ref struct Scratch
 {
     [ThreadStatic]
     private static Arena? own;
 
     private readonly Arena arena;
-    private readonly Rows mark;
-    private readonly int left;
+    private readonly int mark;
 
-    private Scratch(Arena arena)
-    {
-        this.arena = arena;
-        (mark, left) = (arena.Top, arena.Left);
-    }
+    private Scratch(Arena arena) => (this.arena, mark) = (arena, arena.Used);
 
+    [MethodImpl(Hot.Inline)]
     public static Scratch Open() => new(own ??= new Arena());
 
     /// <summary>Memory that is given back sooner than this.</summary>
     public Scratch Inner() => new(arena);
 
     /// <summary>The values are undefined.</summary>
+    [MethodImpl(Hot.Inline)]
     public Rows Take(int points, int width)
     {
-        int rows = points * width;
-        if (rows > arena.Left)
-            arena.Grow(rows);
-        Rows taken = arena.Top.WithWidth(width);
-        arena.Top = taken.From(rows);
-        arena.Left -= rows;
-        return taken;
+        int first = arena.Used;
+        if ((arena.Used = first + points * width) > arena.Capacity)
+            arena.Grow();
+        return new(arena.Start + (nint)first * Lanes.Count, width);
     }
 
     /// <summary>Zeros that all points share, to sum into.</summary>
+    [MethodImpl(Hot.Inline)]
     public Rows Totals(int width)
     {
         Rows rows = Take(1, width);
-        if (width > 0)
-            rows.Span(width).Clear();
+        for (int entry = 0; entry < width * Lanes.Count; entry += 2)
+            *(Vector128<double>*)(rows.Start + entry) = Vector128<double>.Zero;
         return rows.Fixed;
     }
 
-    public void Dispose()
-    {
-        arena.Top = mark;
-        arena.Left = left;
-    }
+    public void Dispose() => arena.Used = mark;
 
+    /// <summary>It counts in rows.</summary>
     private sealed class Arena
     {
-        private readonly List<RowBuffer> buffers = [new(1 << 15, 1)];
+        public double* Start;
+        public int Used;
+        public int Capacity;
 
-        public Arena() => (Top, Left) = (buffers[0], (int)buffers[0].Points);
+        // What was taken from an outgrown buffer may still be in use.
+        private readonly List<RowBuffer> buffers = [];
 
-        public Rows Top { get; set; }
-
-        public int Left { get; set; }
-
-        /// <summary>Moves on to the next buffer that is large enough. Those before it may still be in use.</summary>
-        public unsafe void Grow(int rows)
+        public void Grow()
         {
-            int next = 0;
-            while (Top.Start < buffers[next].Rows.Start || Top.Start > buffers[next].Rows.At((int)buffers[next].Points).Start)
-                next++;
-            while (++next < buffers.Count && buffers[next].Points < rows)
-                continue;
-            if (next == buffers.Count)
-                buffers.Add(new RowBuffer(2 * Math.Max(buffers[^1].Points, rows), 1));
-            (Top, Left) = (buffers[next], (int)buffers[next].Points);
+            buffers.Add(new RowBuffer(Capacity = Math.Max(2 * Used, 1 << 15), 1));
+            Start = buffers[^1].Rows.Start;
         }
     }
 }

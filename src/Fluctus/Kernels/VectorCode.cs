@@ -32,6 +32,8 @@ internal sealed class VectorCode
 
     public int RowBytes { get; }
 
+    private static bool TabulatesRows => Lanes.Registers == 16;
+
     public LocalBuilder NewVector() => IL.DeclareLocal(vector);
 
     public void Push(LocalBuilder local) => IL.Emit(OpCodes.Ldloc, local);
@@ -49,15 +51,82 @@ internal sealed class VectorCode
     public void Constant(double value)
     {
         IL.Emit(OpCodes.Ldc_R8, value);
-        Broadcast();
+        Create(functions, typeof(double));
     }
 
-    public void Broadcast() => Create(1);
+    /// <summary>For <see cref="LoadConstant"/>. Only AVX2 and its forerunners need whole rows to take an operand from memory.</summary>
+    public RowBuffer Tabulate(double[] constants)
+    {
+        int copies = TabulatesRows ? RowBytes / sizeof(double) : 1;
+        var table = new RowBuffer(constants.Length * copies / Lanes.Count + 1, 1);
+        foreach ((int index, double value) in constants.Index())
+            table.Values.Slice(index * copies, copies).Fill(value);
+        return table;
+    }
 
-    /// <summary>Makes a vector of the one number on the stack, or of one for each lane.</summary>
-    public void Create(int numbers) => IL.Emit(
-        OpCodes.Call, Methods.GetOrAdd(
-            (functions, vector, $"Create{numbers}"), _ => functions.GetMethod("Create", [.. Enumerable.Repeat(typeof(double), numbers)])!));
+    public void LoadConstant(LocalBuilder table, int index)
+    {
+        if (TabulatesRows)
+            Load(table, index);
+        else
+            Broadcast(table, index);
+    }
+
+    /// <summary>A pointer to aligned rows on the stack frame.</summary>
+    public LocalBuilder Reserve(int rows)
+    {
+        IL.Emit(OpCodes.Ldc_I4, (rows + 1) * RowBytes);
+        IL.Emit(OpCodes.Localloc);
+        Address(PopPointer(), RowBytes - 1);
+        IL.Emit(OpCodes.Ldc_I4, -RowBytes);
+        IL.Emit(OpCodes.Conv_I);
+        IL.Emit(OpCodes.And);
+        return PopPointer();
+    }
+
+    /// <summary>The JIT blends in one instruction only if it sees the comparison that made the mask.</summary>
+    public void Select(Action mask, Action whereSet, Action elsewhere)
+    {
+        bool blends = RowBytes == 32 && Avx.IsSupported;
+        Array.ForEach<Action>(blends ? [elsewhere, whereSet, mask] : [mask, whereSet, elsewhere], push => push());
+        Call(blends ? typeof(Avx) : functions, blends ? "BlendVariable" : "ConditionalSelect");
+    }
+
+    /// <summary>Pushes one of the numbers at a pointer, in every lane.</summary>
+    public void Broadcast(LocalBuilder pointer, int index)
+    {
+        Address(pointer, index * sizeof(double));
+        IL.Emit(OpCodes.Ldind_R8);
+        Create(functions, typeof(double));
+    }
+
+    /// <summary>Pushes a vector of the numbers whose addresses the actions push.</summary>
+    public void Collect(Action[] addresses)
+    {
+        if (addresses.Length > 2)
+        {
+            Collect(addresses[..(addresses.Length / 2)]);
+            Collect(addresses[(addresses.Length / 2)..]);
+            (Type whole, Type half) =
+                addresses.Length == 8 ? (typeof(Vector512), typeof(Vector256<double>)) : (typeof(Vector256), typeof(Vector128<double>));
+            Create(whole, half, half);
+            return;
+        }
+
+        addresses[0]();
+        IL.Emit(OpCodes.Ldind_R8);
+        if (Sse2.IsSupported)
+        {
+            IL.Emit(OpCodes.Call, typeof(Vector128).GetMethod(nameof(Vector128.CreateScalarUnsafe), [typeof(double)])!);
+            addresses[1]();
+            IL.Emit(OpCodes.Call, typeof(Sse2).GetMethod(nameof(Sse2.LoadHigh), [typeof(Vector128<double>), typeof(double).MakePointerType()])!);
+            return;
+        }
+
+        addresses[1]();
+        IL.Emit(OpCodes.Ldind_R8);
+        Create(typeof(Vector128), typeof(double), typeof(double));
+    }
 
     public void Address(LocalBuilder pointer, int bytes)
     {
@@ -106,13 +175,13 @@ internal sealed class VectorCode
             Call("Negate");
     }
 
-    /// <summary>Starts loading the rows that a stream will reach in about one batch's time.</summary>
-    public void Prefetch(LocalBuilder pointer, int rows)
+    /// <summary>Starts loading some bytes that lie at a distance from a pointer.</summary>
+    public void Prefetch(LocalBuilder pointer, int distance, int bytes)
     {
-        const int CacheLine = 64, RowsAhead = 96;
-        for (int offset = 0; Sse.IsSupported && offset < rows * RowBytes; offset += CacheLine)
+        const int CacheLine = 64;
+        for (int offset = 0; Sse.IsSupported && offset < bytes; offset += CacheLine)
         {
-            Address(pointer, RowsAhead * RowBytes + offset);
+            Address(pointer, distance + offset);
             IL.Emit(OpCodes.Call, typeof(Sse).GetMethod(nameof(Sse.Prefetch1))!);
         }
     }
@@ -144,6 +213,9 @@ internal sealed class VectorCode
         IL.Emit(OpCodes.Ret);
         return method.CreateDelegate<TDelegate>(bound);
     }
+
+    private void Create(Type owner, params Type[] parts) =>
+        IL.Emit(OpCodes.Call, Methods.GetOrAdd((owner, parts[0], $"Create{parts.Length}"), _ => owner.GetMethod("Create", parts)!));
 
     private void Call(Type owner, string name) => IL.Emit(OpCodes.Call, Methods.GetOrAdd((owner, vector, name), _ => Find(owner, name)));
 

@@ -37,7 +37,7 @@ internal static class Common
     private static readonly RowBuffer OneRow = RowBuffer.Broadcast([1.0]);
 
     /// <summary>1 in every lane, at every point.</summary>
-    public static Rows Ones => OneRow.Rows.Fixed;
+    public static readonly Rows Ones = OneRow.Rows.Fixed;
 
     /// <summary>A term of a sum, in the lanes that count. The others may hold anything.</summary>
     public static Expr Masked(Expr term) => Maths.If(Mask, term, 0);

@@ -48,7 +48,7 @@ internal sealed class StageJob(RowBuffer start, RowBuffer register)
     public void SetImplicitClock(double time, double span, double share) => Set(ImplicitClock, [time, span, share]);
 
     /// <summary>Updates a run of nodes that starts at the given point of a state. The rate is first multiplied by the scale.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Hot.Inline)]
     public void Apply(int firstNode, int nodes, Rows rate, Rows scale) => Update!.Run(nodes, Clock, rate, scale,
         Start.Rows.At(firstNode), Current.Rows.At(firstNode), Register.Rows.At(firstNode), Target.Rows.At(firstNode));
 

@@ -16,15 +16,18 @@ internal sealed class PointData(Expr[] raw, int slots)
     private readonly List<Part> coefficients = [];
     private Part? shared;
 
-    public long Bytes => coefficients.Sum(part => part.Table.Bytes) + (shared?.Table.Bytes ?? 0);
+    public long Bytes => coefficients.Sum(part => part.Table.Bytes) + Geometry.Bytes;
 
     public bool IsEmpty => geometry.Count == 0 && coefficients.Count == 0;
 
     /// <summary>The place symbols that the kernels so far depend on.</summary>
     public HashSet<Expr> PlacesUsed { get; } = [];
 
+    /// <summary>Once it is filled.</summary>
+    public RowTable Geometry { get; private set; } = new(slots, 0);
+
     /// <summary>The stored geometry of a slot, as <see cref="GeometryPort"/> describes it.</summary>
-    public Rows this[int slot] => shared?.Table[slot] ?? default;
+    public Rows this[int slot] => Geometry[slot];
 
     /// <summary>Reads geometry symbols under other names, for a kernel that looks at two points.</summary>
     public Port GeometryPort(IEnumerable<Expr> symbols, IEnumerable<Expr> names) => new([.. symbols.Select(RowOf).Zip(names)], []);
@@ -51,14 +54,14 @@ internal sealed class PointData(Expr[] raw, int slots)
 
         Expr[] read = [.. raw.Intersect(Graph.Walk(rest))];
         var kernel = new Kernel([.. Port.Writing(ports, rest), GeometryPort(read, read).AsStream, Port.In(names).AsStream])
-        { StoredPorts = 2 };
+        { ReadsTables = true };
         return new DataKernel(kernel, this, part?.Table ?? new RowTable(slots, 0));
     }
 
     public void Fill(int slot, Rows values, int points)
     {
         lock (geometry)
-            shared ??= NewPart([.. geometry]);
+            Geometry = (shared ??= NewPart([.. geometry])).Table;
         Store(shared);
         coefficients.ForEach(Store);
 
@@ -89,9 +92,14 @@ internal sealed class PointData(Expr[] raw, int slots)
 internal sealed class DataKernel(Kernel kernel, PointData data, RowTable coefficients)
 {
     /// <summary>Whether the data is the same at all of a slot's points, so that the kernel may run on any others.</summary>
+    [MethodImpl(Hot.Inline)]
     public bool IsUniform(int slot) => data[slot].Stride == 0 && coefficients[slot].Stride == 0;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(int slot, int points, params ReadOnlySpan<Rows> arguments) =>
-        kernel.Run(points, arguments, [data[slot], coefficients[slot]]);
+    [MethodImpl(Hot.Inline)]
+    public void Run(int slot, int points, params ReadOnlySpan<Rows> arguments) => RunSlots(slot, 1, points, arguments);
+
+    /// <summary>Takes the points of several slots in a row. The arguments go on from one slot to the next.</summary>
+    [MethodImpl(Hot.Inline)]
+    public void RunSlots(int first, int slots, int pointsEach, params ReadOnlySpan<Rows> arguments) =>
+        kernel.Run(pointsEach, arguments, data.Geometry.From(first), coefficients.From(first), slots);
 }

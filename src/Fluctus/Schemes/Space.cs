@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using Fluctus.Elements;
 using Fluctus.Kernels;
 using Fluctus.Meshes;
@@ -13,7 +14,7 @@ internal sealed record Block(int Index, Basis Basis)
 {
     public Shape Shape => Basis.Shape;
 
-    public int Nodes => Basis.Count;
+    public int Nodes { get; } = Basis.Count;
 
     /// <summary>For each node, its entry of the mass matrix and its coefficient in the constant 1.</summary>
     public RowBuffer NodeWeights { get; } = RowBuffer.Broadcast(Basis.Mass, Basis.One);
@@ -154,7 +155,7 @@ internal sealed class Space
     public ReadOnlySpan<Batch> Chunk(int chunk) => Batches.AsSpan(chunkStarts[chunk]..chunkStarts[chunk + 1]);
 
     /// <summary>Wraps work on a batch for <see cref="Run(Action{int})"/>. Doing so once keeps steps from allocating.</summary>
-    public Action<int> Sweep(Action<Batch> work) => chunk =>
+    public Action<int> Sweep(Action<Batch> work) => [MethodImpl(Hot.Path)] (chunk) =>
     {
         foreach (Batch batch in Chunk(chunk))
             work(batch);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Kernels;
 
 namespace Fluctus.Schemes;
@@ -11,6 +12,7 @@ internal sealed class Tally(Space space, int width)
     // Spare rows keep the chunks of two threads out of each other's cache lines.
     private readonly RowBuffer rows = new(space.ChunkCount, width + 4);
 
+    [MethodImpl(Hot.Inline)]
     public Rows Of(Batch batch) => rows.Rows.At(batch.Chunk).Fixed;
 
     public void Clear() => rows.Values.Clear();

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Elements;
 using Fluctus.Kernels;
 
@@ -15,29 +16,30 @@ internal sealed class VolumeRule
     /// <summary>States are <paramref name="width"/> wide; everything else is as wide as the <paramref name="variables"/>.</summary>
     public VolumeRule(Block block, PointSet points, int variables, int width)
     {
-        (Points, this.variables, this.width) = (points, variables, width);
+        (Points, Count, this.variables, this.width) = (points, points.Count, variables, width);
         Matrix[] values = block.Basis.Evaluation(points);
         IsCollocated = values.All(factor => factor.IsIdentity);
         Weights = RowBuffer.Broadcast(points.Weights);
         interpolate = new BatchOperator(values, variables);
-        interpolateState = width == variables ? interpolate : new BatchOperator(values, width);
+        interpolateState = new BatchOperator([new OperatorTerm(new(0, width, IsStream: true), values, new(1, width))], width);
         project = new BatchOperator(block.Basis.Test(points), variables);
     }
 
     public PointSet Points { get; }
 
-    public int Count => Points.Count;
+    public int Count { get; }
 
     public RowBuffer Weights { get; }
 
     /// <summary>The points are the nodes, so the operators return their argument.</summary>
     public bool IsCollocated { get; }
 
+    [MethodImpl(Hot.Inline)]
     public Rows StateAtPoints(Rows coefficients, Scratch scratch) =>
-        Apply(interpolateState, coefficients, IsCollocated ? coefficients : scratch.Take(Count, width));
+        IsCollocated ? coefficients : Apply(interpolateState, coefficients, scratch.Take(Count, width));
 
     public Rows AtPoints(Rows coefficients, Scratch scratch) =>
-        Apply(interpolate, coefficients, IsCollocated ? coefficients : scratch.Take(Count, variables));
+        IsCollocated ? coefficients : Apply(interpolate, coefficients, scratch.Take(Count, variables));
 
     /// <summary>Room for values that will be projected onto <paramref name="coefficients"/>.</summary>
     public Rows ValuesFor(Rows coefficients, Scratch scratch) => IsCollocated ? coefficients : scratch.Take(Count, variables);
@@ -45,12 +47,16 @@ internal sealed class VolumeRule
     /// <summary>
     /// <c>M⁻¹ ∫ values φ</c> on the reference element. The values are those of <see cref="ValuesFor"/> or <see cref="AtPoints"/>.
     /// </summary>
-    public void Project(Rows values, Rows coefficients) => Apply(project, values, coefficients);
-
-    private Rows Apply(BatchOperator map, Rows source, Rows target)
+    public void Project(Rows values, Rows coefficients)
     {
         if (!IsCollocated)
-            map.Apply(source, target);
+            project.Apply(values, coefficients);
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private static Rows Apply(BatchOperator map, Rows source, Rows target)
+    {
+        map.Apply(source, target);
         return target;
     }
 }

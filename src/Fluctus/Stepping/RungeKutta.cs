@@ -125,12 +125,17 @@ internal sealed class RungeKutta
             (Stage stage, bool isFirst, bool isLast) = (Stages[index], index == 0, index == Stages.Length - 1);
             bool hasSources = companion is not null && !isFirst;
             Expr Explicit(int i) => hasSources ? current[i] - lastChange[i] : current[i];
-            Expr Mixed(Mix mix, int i) => mix.Of(isFirst ? 0 : Explicit(i) - start[i], register[i], Common.Step * (scale * rate[i]));
+            Expr Mixed(Mix mix, int i) => mix.Of(isFirst ? 0 : Explicit(i) - start[i], register[i], Common.Step * scale * rate[i]);
             Expr Owed(int i) => hasSources ? (index > 1 ? owed[i] : 0) + companion!.Shares[index - 1] * lastChange[i] : 0;
             Expr Paid(int i) => isLast ? Owed(i) : 0;
             Expr Guess(int i) => hasSources ? companion!.Times[index] / companion.Times[index - 1] * lastChange[i] - Paid(i) : 0;
             Expr Next(int i) => Paid(i)
-                + (stage.Change.Change == 1 ? Explicit(i) + Mixed(stage.Change with { Change = 0 }, i) : start[i] + Mixed(stage.Change, i));
+                + (stage.Change.Change == 1 ? Explicit(i) + Increment(i) : start[i] + Mixed(stage.Change, i));
+
+            // A low-storage method adds a multiple of its new register.
+            Expr Increment(int i) => stage is { Register: { Change: 0, Rate: 1 } sum, Change: var own } && own.Register == own.Rate * sum.Register
+                ? own.Rate * Mixed(sum, i)
+                : Mixed(stage.Change with { Change = 0 }, i);
             IEnumerable<int> rows = Enumerable.Range(0, variables);
             Expr[] kept = stage.Register is { } mix ? [.. rows.Select(i => Mixed(mix, i))] : register;
             Port memory = companion is null ? Port.Update(register, kept)

@@ -34,6 +34,7 @@ internal static class Simplifier
 
         Op.Negate when a.Op == Op.Negate => a[0],
         Op.Abs when a.Op is Op.Negate or Op.Abs => Make(Op.Abs, a[0]),
+        Op.Abs when a.Op == Op.Add && Array.TrueForAll(a.Arguments, term => term.Op is Op.Abs or Op.Sqrt) => a,
         Op.Power when b.IsZero => 1,
         Op.Power when b.Is(1) => a,
         Op.Min or Op.Max when a == b => a,

@@ -41,7 +41,7 @@ internal sealed class EntropyCorrection
             .. tests.Select(test => Common.Mass * Algebra.Inner(test, load)),
             .. tests.SelectMany(test => test * (Common.Mass * Common.One)),
             Common.Mass * Common.One * Common.One,
-        ]));
+        ]).PerRun);
         means = [.. means.Select(integral => integral * (1 / volume))];
 
         (Tensor metric, Expr stateSize) = Metric(law);
@@ -54,9 +54,9 @@ internal sealed class EntropyCorrection
         Tensor[] deviations = [.. tests.Zip(means, (test, mean) => test - Common.One * mean)];
         Tensor[] images = [.. deviations.Select(deviation => Dot(metric, deviation))];
         Tensor Gram(Func<int, int, Expr> entry) => Tensor.Matrix(total, total, entry);
-        spread = new Kernel(Common.NodeWeights, Port.Uniform(sums), Port.In(h), Port.In(tests.SelectMany(test => test)),
+        spread = new Kernel(Common.NodeWeights, Port.Uniform(sums), Port.Uniform(h), Port.In(tests.SelectMany(test => test)),
             Port.Out(images.SelectMany(image => image)),
-            Port.Add("gram", Gram((i, j) => Common.Mass * Algebra.Inner(deviations[Math.Min(i, j)], images[Math.Max(i, j)]))));
+            Port.Add("gram", Gram((i, j) => Common.Mass * Algebra.Inner(deviations[Math.Min(i, j)], images[Math.Max(i, j)]))).PerRun);
 
         Expr[] faceSums = Graph.Symbols("faceSum", 2 * total), gram = Graph.Symbols("gram", total * total);
         Expr Noise(int j) => RoundOffSquared * volume * (Algebra.Inner(means[j], Dot(metric, means[j])) + (IsEntropy(j) ? h[^1] : 0));
@@ -68,7 +68,7 @@ internal sealed class EntropyCorrection
             Port.Out(Algebra.Solve(system, defects, 1e-12)));
 
         Expr[] factors = Graph.Symbols("factor", total);
-        correct = new Kernel(Port.In(factors), Port.In(directions.SelectMany(direction => direction)),
+        correct = new Kernel(Port.Uniform(factors), Port.In(directions.SelectMany(direction => direction)),
             Port.Update(load, load.Select((entry, i) => entry - Sum(total, j => If(factors[j], factors[j] * directions[j][i], 0)))));
 
         Tensor[] Vectors(string stem) => [.. Graph.Symbols(stem, total * count).Chunk(count).Select(chunk => Tensor.Vector(chunk))];
@@ -100,7 +100,7 @@ internal sealed class EntropyCorrection
         measureMetric.Run(batch.Number, 1, meanState, metric);
         spread.Run(block.Nodes, block.NodeWeights, sums, metric, tests, directions, gram);
         solve.Run(1, mask, sums, metric, faceSums, gram, factors);
-        if (factors.Span(total).ContainsAnyExcept(0))
+        if (total > 1 || factors.AnyNonZero())
             correct.Run(block.Nodes, factors, directions, load);
     }
 

@@ -35,7 +35,7 @@ internal sealed class Admissibility
     }
 
     /// <summary>Sets a flag to 1 where a condition holds at any point.</summary>
-    public static Port Flag(Expr condition) => Port.Fold("flag", [condition], (flag, holds) => If(holds, 1, flag));
+    public static Port Flag(Expr condition) => Port.Fold("flag", [condition], (flag, holds) => If(holds, 1, flag)).PerRun;
 
     /// <summary>Sets the flag in each lane that has an inadmissible state among the points.</summary>
     public void FlagInadmissible(int points, Rows states, Rows flags) => flagInadmissible.Run(points, states, flags.Fixed);

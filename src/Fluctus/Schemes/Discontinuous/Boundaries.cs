@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Equations;
 using Fluctus.Kernels;
 using Fluctus.Meshes;
@@ -38,7 +39,7 @@ internal sealed class Boundaries
             outside = law.Regular(outside);
             var table = new PointData(faces.Raw, own.Length);
             DataKernel kernel = table.Compile(
-                Common.Clock, new Port([(0, Common.Mask), (2, ISide.FaceNumber)], [], IsUniform: true),
+                Common.Clock, new Port([(0, Common.Mask), (2, ISide.FaceNumber)], [], Pace.Uniform),
                 Port.In(law.State), Port.In(OutsideState.ElementMean(law)),
                 Port.Update(faces.Pair.Outside, outside.Zip(faces.Pair.Outside, (given, old) => Maths.If(Common.Mask, given, old))));
             NeedsMeans |= outside.Uses(OutsideState.ElementMean(law));
@@ -69,6 +70,7 @@ internal sealed class Boundaries
 
     public long Bytes => data.Sum(table => table.Bytes);
 
+    [MethodImpl(Hot.Inline)]
     public bool Touch(Batch batch) => patches[batch.Number].Length > 0;
 
     public void Fill(Batch batch, int face, Rows raw)

@@ -18,7 +18,7 @@ internal static class DgNodalResiduals
         space.ForEachBatch(batch =>
         {
             using Scratch scratch = Scratch.Open();
-            BatchWork work = residual.Begin(batch, job.Clock, batch.Of(state), traces, scratch);
+            residual.Begin(out BatchWork work, batch, job.Clock, batch.Of(state), traces, scratch);
             work.Load = batch.Of(loads);
             residual.Assemble(work, residual.CrossFaces(work, scratch.Totals(64)));
             residual.Sources.AddSpread(work, batch.LiveLanes, scratch.Totals(count));

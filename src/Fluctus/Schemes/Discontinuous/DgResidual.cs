@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Equations;
 using Fluctus.Kernels;
 using Fluctus.Meshes;
@@ -9,7 +10,8 @@ namespace Fluctus.Schemes.Discontinuous;
 /// <summary>The parts of the DG operator, compiled and filled with their data, and the steps from a batch's state to its load.</summary>
 internal sealed class DgResidual
 {
-    private readonly BalanceLaw law;
+    private readonly int count;
+    private readonly bool needsMeans;
     private readonly BatchOperator[] trace;
     private readonly VolumeTerm volumeTerm;
     private readonly DgCorrection? correction;
@@ -18,7 +20,8 @@ internal sealed class DgResidual
     /// <summary>Others may compile kernels against the data until <see cref="Fill"/> is called.</summary>
     public DgResidual(Model model, Space space, DgSettings settings)
     {
-        (law, Space, Settings) = (model.Law, space, settings);
+        BalanceLaw law = model.Law;
+        (count, needsMeans, Space, Settings) = (law.Count, settings.Enforced.Length > 0 || settings.HasLimiter, space, settings);
         Rules = [.. space.Blocks.Select(block => new VolumeRule(block, settings.VolumePoints(block.Shape), law.Count, law.Width))];
         Expr[] raw = new GeometrySymbols(space.Dimension).All;
         (Volume, Centre) = (new PointData(raw, space.Batches.Length), new PointData(raw, space.Batches.Length));
@@ -36,7 +39,7 @@ internal sealed class DgResidual
 
         trace = [.. space.Blocks.Zip(Faces.Layouts, (block, layout) => new BatchOperator(
             layout.Faces.Select((points, face) =>
-                new OperatorTerm(new(0, law.Width), block.Basis.Evaluation(points), new(1, law.Width, layout.Start[face] * law.Width))),
+                new OperatorTerm(new(0, law.Width), block.Basis.Evaluation(points), new(1, law.Width, layout.Start[face] * law.Width, IsStream: true))),
             law.Width))];
     }
 
@@ -65,6 +68,7 @@ internal sealed class DgResidual
 
     public long Bytes => Volume.Bytes + Centre.Bytes + Faces.Bytes + Boundaries.Bytes + Mass.Bytes;
 
+    [MethodImpl(Hot.Inline)]
     public VolumeRule RuleOf(Batch batch) => Rules[batch.Block.Index];
 
     /// <summary><paramref name="rider"/> is one more port for the face kernel, which lets a sensor share its work.</summary>
@@ -73,8 +77,8 @@ internal sealed class DgResidual
         StatePair pair = Faces.Pair;
         Tensor through = Settings.Flux.Through(pair);
         faceFlux = Faces.Data.Compile(
-            Common.Clock, Port.In(Common.Weight), Port.In(pair.Inside).AsStream, Port.In(pair.Outside), Port.Out(through * FaceSet.Area),
-            Port.Add("faceSum", [.. correction?.FaceSums(Settings.Flux, pair, through) ?? []]), rider);
+            Common.Clock, Port.In(Common.Weight), Port.In(pair.Inside).AsStream, Port.In(pair.Outside), Port.Out(through.Map(FaceSet.TimesArea)),
+            Port.Add("faceSum", [.. correction?.FaceSums(Settings.Flux, pair, through) ?? []]).PerRun, rider.PerRun);
 
         Space.ForEachBatch(block => Rules[block.Index].Points, (batch, raw, points) =>
         {
@@ -90,45 +94,44 @@ internal sealed class DgResidual
         });
     }
 
+    [MethodImpl(Hot.Inline)]
     public void Trace(Batch batch, Rows state, RowBuffer traces) => trace[batch.Block.Index].Apply(state, Faces.Own(batch, traces));
 
     /// <summary>Finds the state at the volume points and on both sides of the faces.</summary>
-    public BatchWork Begin(Batch batch, Rows clock, Rows state, RowBuffer traces, Scratch scratch)
+    [MethodImpl(Hot.Path)]
+    public void Begin(out BatchWork work, Batch batch, Rows clock, Rows state, RowBuffer traces, Scratch scratch)
     {
-        var work = new BatchWork
-        {
-            Batch = batch,
-            Rule = RuleOf(batch),
-            Layout = Faces.LayoutOf(batch),
-            Scratch = scratch,
-            Clock = clock,
-            State = state
-        };
+        (VolumeRule rule, FaceLayout layout) = (RuleOf(batch), Faces.LayoutOf(batch));
+        work.Batch = batch;
+        work.Rule = rule;
+        work.Layout = layout;
+        work.Scratch = scratch;
+        work.Clock = clock;
+        work.State = state;
         work.Quiet = Common.Ones;
-        work.Values = work.Rule.StateAtPoints(state, scratch);
+        work.Values = rule.StateAtPoints(state, scratch);
         work.Inside = Faces.Own(batch, traces);
         work.Outside = Faces.Across(batch, traces, scratch);
-        work.Losses = scratch.Take(work.Layout.Count, law.Count);
-        work.Load = scratch.Take(work.Nodes, law.Count);
-        if (correction is not null || Settings.HasLimiter || (Boundaries.NeedsMeans && Boundaries.Touch(batch)))
-            work.Mean = Means.Plain(batch, state, scratch);
-        Boundaries.Apply(batch, clock, work.Inside, work.Mean, work.Outside);
-        return work;
+        work.Losses = scratch.Take(layout.Count, count);
+        work.Load = scratch.Take(batch.Block.Nodes, count);
+        bool isOnBoundary = Boundaries.Touch(batch);
+        work.Mean = needsMeans || (isOnBoundary && Boundaries.NeedsMeans) ? Means.Plain(batch, state, scratch) : default;
+        if (isOnBoundary)
+            Boundaries.Apply(batch, clock, work.Inside, work.Mean, work.Outside);
     }
 
     /// <summary>
     /// Computes the losses, and returns the sums that the correction needs. <paramref name="rider"/> has a point for each face.
     /// </summary>
+    [MethodImpl(Hot.Path)]
     public Rows CrossFaces(in BatchWork work, Rows rider)
     {
         FaceLayout layout = work.Layout;
         Rows sums = work.Scratch.Totals(correction?.SumCount ?? 0);
-        for (int face = 0; face < layout.Faces.Length; face++)
+        foreach ((int first, int faces, int points, int start) in layout.Runs)
         {
-            int start = layout.Start[face];
-            faceFlux!.Run(Faces.Slot(work.Batch, face), layout.Faces[face].Count,
-                work.Clock, layout.Weights.Rows.At(start), work.Inside.At(start),
-                work.Outside.At(start), work.Losses.At(start), sums, rider.At(face).Fixed);
+            faceFlux!.RunSlots(Faces.Slot(work.Batch, first), faces, points, work.Clock, layout.Weights.Rows.At(start),
+                work.Inside.At(start), work.Outside.At(start), work.Losses.At(start), sums, rider.At(first));
         }
 
         return sums;

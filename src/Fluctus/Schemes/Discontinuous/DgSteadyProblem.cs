@@ -158,7 +158,7 @@ internal sealed class DgSteadyProblem : ISteadyProblem
     private void FindRate(Batch batch)
     {
         using Scratch scratch = Scratch.Open();
-        BatchWork work = parts.Begin(batch, job.Clock, batch.Of(job.Current), traces, scratch);
+        parts.Begin(out BatchWork work, batch, job.Clock, batch.Of(job.Current), traces, scratch);
         admissibility.FlagInadmissible(work.Rule.Count, work.Values, failures.Of(batch));
         admissibility.FlagInadmissible(work.Layout.Count, work.Inside, failures.Of(batch));
         (work.Load, Rows gains) = (batch.Of(job.Rate!), scratch.Totals(count));
@@ -173,7 +173,7 @@ internal sealed class DgSteadyProblem : ISteadyProblem
     private void Survey(Batch batch, Span<double> bounds, Span<double> terms)
     {
         using Scratch scratch = Scratch.Open();
-        BatchWork work = parts.Begin(batch, job.Clock, batch.Of(job.Current), traces, scratch);
+        parts.Begin(out BatchWork work, batch, job.Clock, batch.Of(job.Current), traces, scratch);
         Rows speeds = parts.StepBound.Speeds(work), bound = scratch.Totals(1), stiffness = scratch.Totals(1);
         parts.StepBound.Add(work, speeds, bound);
         bound.Span(1)[..batch.Live].CopyTo(bounds);

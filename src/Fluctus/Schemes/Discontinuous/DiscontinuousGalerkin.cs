@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Elements;
 using Fluctus.Equations;
 using Fluctus.Kernels;
@@ -194,12 +195,14 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         limiter?.Swap();
     }
 
+    [MethodImpl(Hot.Path)]
     private void Stage(Batch batch)
     {
         using Scratch scratch = Scratch.Open();
         StageJob stage = job!;
-        BatchWork work = residual.Begin(batch, stage.Clock, batch.Of(stage.Current), traces, scratch);
-        LimitedWork limited = limiter?.Begin(ref work) ?? default;
+        residual.Begin(out BatchWork work, batch, stage.Clock, batch.Of(stage.Current), traces, scratch);
+        LimitedWork limited = default;
+        limiter?.Begin(ref work, ref limited);
         Rows faceSums = residual.CrossFaces(work, limited.Sensed);
         if (limited.IsActive)
             limiter!.CrossFaces(work, ref limited);
@@ -213,15 +216,14 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         }
 
         Rows gained = gains.Of(batch);
-        residual.Boundaries.Account(batch, work.Clock, work.Losses, gained);
+        if (residual.Boundaries.Touch(batch))
+            residual.Boundaries.Account(batch, work.Clock, work.Losses, gained);
         bool needsRate = limited.IsActive || residual.Sources.HasPoints(batch) || stage.TracksEntropy || stage.Rate is not null;
         Rows? scales = needsRate ? null : residual.Mass.Scales(batch);
-        if (!limited.IsTotal)
-        {
+        if (residual.Sources.HasSpread && !limited.IsTotal)
             residual.Sources.AddSpread(work, limited.IsActive ? limited.Shares : batch.LiveLanes, gained);
-            if (scales is null)
-                residual.Mass.Apply(batch, work.Load);
-        }
+        if (scales is null && !limited.IsTotal)
+            residual.Mass.Apply(batch, work.Load);
 
         if (limited.IsActive)
         {
@@ -249,6 +251,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
         residual.StepBound.Add(work, speeds, survey.Of(work.Batch).From(BoundEntry));
     }
 
+    [MethodImpl(Hot.Path)]
     private void Update(StageJob stage, in BatchWork work, in LimitedWork limited, Rows scales)
     {
         (Batch batch, Rows next) = (work.Batch, work.Batch.Of(stage.Target));
@@ -266,7 +269,7 @@ internal sealed class DiscontinuousGalerkin : Discretisation
     private void SenseAndSettle(Batch batch)
     {
         using Scratch scratch = Scratch.Open();
-        BatchWork work = residual.Begin(batch, loadClock, batch.Of(loaded!), traces, scratch);
+        residual.Begin(out BatchWork work, batch, loadClock, batch.Of(loaded!), traces, scratch);
         LimitedWork limited = limiter!.Watch(work);
         residual.CrossFaces(work, limited.Sensed);
         residual.Trace(batch, work.State, nextTraces);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Elements;
 using Fluctus.Equations;
 using Fluctus.Kernels;
@@ -14,6 +15,15 @@ internal sealed class FaceLayout(PointSet[] faces)
     public int[] Start { get; } = [.. Enumerable.Range(0, faces.Length).Select(face => faces[..face].Sum(points => points.Count))];
 
     public int Count { get; } = faces.Sum(points => points.Count);
+
+    /// <summary>Faces in a row that have equally many points, which a kernel takes in one call.</summary>
+    public (int First, int Faces, int PointsEach, int Start)[] Runs { get; } =
+    [
+        .. from face in Enumerable.Range(0, faces.Length)
+           where face == 0 || faces[face - 1].Count != faces[face].Count
+           select (face, faces[face..].TakeWhile(next => next.Count == faces[face].Count).Count(), faces[face].Count,
+               faces[..face].Sum(points => points.Count)),
+    ];
 
     public RowBuffer Weights { get; } = RowBuffer.Broadcast([.. faces.SelectMany(points => points.Weights)]);
 }
@@ -65,7 +75,11 @@ internal sealed class FaceSet
 
     public long Bytes => across.LongLength * sizeof(int) + Data.Bytes;
 
+    [MethodImpl(Hot.Inline)]
     public FaceLayout LayoutOf(Batch batch) => Layouts[batch.Block.Index];
+
+    /// <summary>A constant factor goes with the area, where the rows share it.</summary>
+    public static Expr TimesArea(Expr flux) => flux.Op == Op.Multiply && flux[0].IsConstant ? flux[1] * (flux[0] * Area) : flux * Area;
 
     public int Slot(Batch batch, int face) => batch.Number * 2 * space.Dimension + face;
 
@@ -75,9 +89,11 @@ internal sealed class FaceSet
     /// <summary>Call it before a sweep that looks <see cref="Across"/>.</summary>
     public void Share(RowBuffer buffer) => halo.Share(buffer);
 
+    [MethodImpl(Hot.Inline)]
     public Rows Own(Batch batch, RowBuffer buffer) => buffer.Rows.At(firstPoint[batch.Number]);
 
     /// <summary>The neighbours' values at a batch's points; on the boundary, its own.</summary>
+    [MethodImpl(Hot.Inline)]
     public Rows Across(Batch batch, RowBuffer buffer, Scratch scratch)
     {
         Rows values = scratch.Take(LayoutOf(batch).Count, width);
@@ -154,6 +170,7 @@ internal sealed class FaceSet
     private bool IsFlat(Batch batch, int face) =>
         batch.IsAffine || (space.Topology.Order == 1 && batch.Block.Shape.Faces[face].Shape.IsSimplex);
 
+    [MethodImpl(Hot.Inline)]
     private Span<int> OffsetsOf(Batch batch) =>
         across.AsSpan((firstPoint[batch.Number] * Lanes.Count)..(firstPoint[batch.Number + 1] * Lanes.Count));
 

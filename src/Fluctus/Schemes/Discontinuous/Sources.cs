@@ -48,6 +48,8 @@ internal sealed class Sources
     /// <summary>A drag must know the load that it is to balance.</summary>
     public bool NeedsTransport { get; }
 
+    public bool HasSpread => spread is not null;
+
     public bool HasPoints(Batch batch) => points[batch.Number].Length > 0;
 
     public void SetTime(double time) => strengths.Evaluate([time], currentStrengths);

@@ -28,7 +28,7 @@ internal sealed class StepBound
                 TraceConstant(block, faces.Layouts[block.Index], factor, space.IsLobatto)).ToArray())];
         scales = new RowBuffer(space.Batches.Length * 2 * space.Dimension, 1);
         faceSpeed = faces.Data.Compile(
-            Common.Clock, Port.In(faces.Pair.Inside), Port.In(faces.Pair.Outside), Largest(flux.LargestSpeed(faces.Pair)));
+            Common.Clock, Port.In(faces.Pair.Inside), Port.In(faces.Pair.Outside), Largest(flux.LargestSpeed(faces.Pair)).PerRun);
 
         // A source's Jacobian can be undefined where the source is not, as that of u|u| is when written with a root.
         Expr stiffness = Stiffness(law.DivideByWeight(Calculus.Jacobian(model.ExplicitSource, law.Variables)));
@@ -54,11 +54,10 @@ internal sealed class StepBound
     public Rows Speeds(in BatchWork work)
     {
         Rows speeds = work.Scratch.Totals(work.Layout.Faces.Length).WithWidth(1);
-        for (int face = 0; face < work.Layout.Faces.Length; face++)
+        foreach ((int first, int count, int points, int start) in work.Layout.Runs)
         {
-            int start = work.Layout.Start[face];
-            faceSpeed.Run(faces.Slot(work.Batch, face), work.Layout.Faces[face].Count,
-                work.Clock, work.Inside.At(start), work.Outside.At(start), speeds.At(face).Fixed);
+            faceSpeed.RunSlots(
+                faces.Slot(work.Batch, first), count, points, work.Clock, work.Inside.At(start), work.Outside.At(start), speeds.At(first));
         }
 
         return speeds;

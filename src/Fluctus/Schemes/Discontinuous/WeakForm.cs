@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Elements;
 using Fluctus.Equations;
 using Fluctus.Kernels;
@@ -32,7 +33,7 @@ internal sealed class WeakForm : VolumeTerm
         Tensor normals = Maths.Dot(Tensor.Matrix(d, d, (a, r) => axes[a, r]), metrics);
         Expr[] outputs = [.. Enumerable.Range(0, d).SelectMany(a => Factoring.Contract(law.Flux, normals.Row(a))), .. products];
         fluxWidth = outputs.Length;
-        fluxes = volume.Compile(Common.Clock, Port.In(law.State).AsStream, Port.In(slope), Port.Out(outputs));
+        fluxes = volume.Compile(Common.Clock, Port.In(law.State) with { IsStream = rules.Any(rule => rule.IsCollocated) }, Port.In(slope), Port.Out(outputs));
 
         slopes = [.. space.Blocks.Select(block => new BatchOperator(
             from r in Enumerable.Range(0, d)
@@ -51,6 +52,7 @@ internal sealed class WeakForm : VolumeTerm
             : [Enumerable.Range(0, d).Select(r => axes.Inverse()[r, axis] * block.Basis.Test(PointsOf(block), r)[0]).Aggregate((a, b) => a + b)];
     }
 
+    [MethodImpl(Hot.Path)]
     public override void Apply(in BatchWork work)
     {
         using Scratch scratch = work.Scratch.Inner();

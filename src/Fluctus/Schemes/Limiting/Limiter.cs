@@ -138,18 +138,19 @@ internal sealed class Limiter
     public LimitedWork Watch(in BatchWork work) => new() { Sensed = sensor.NewSums(work), Alpha = AlphaOf(work.Batch) };
 
     /// <summary>Finds the limited faces, and from them the quiet lanes.</summary>
-    public LimitedWork Begin(ref BatchWork work)
+    public void Begin(ref BatchWork work, ref LimitedWork limited)
     {
         Scratch scratch = work.Scratch;
         (Batch batch, int faceCount) = (work.Batch, work.Layout.Faces.Length);
-        LimitedWork limited = Watch(work);
+        (limited.Sensed, limited.Alpha) = (sensor.NewSums(work), AlphaOf(batch));
         ReadOnlySpan<int> neighbours = across.AsSpan(dg.Faces.Slot(batch, 0) * Lanes.Count, faceCount * Lanes.Count);
         Span<double> alphas = current.Alpha.Values;
-        limited.IsActive = limited.Alpha.AnyNonZero();
+        bool isActive = limited.Alpha.AnyNonZero();
         foreach (int neighbour in neighbours)
-            limited.IsActive |= alphas[neighbour] > 0;
+            isActive |= alphas[neighbour] > 0;
+        limited.IsActive = isActive;
         if (!limited.IsActive)
-            return limited;
+            return;
 
         (limited.Neighbours, limited.Faces) = (scratch.Take(faceCount, 1), scratch.Take(faceCount, 1));
         (limited.Shares, limited.Speed, work.Quiet) = (scratch.Totals(2), scratch.Totals(1), scratch.Totals(1));
@@ -162,8 +163,6 @@ internal sealed class Limiter
             work.Quiet[0, 0, lane] = most > 0 ? 0 : 1;
             (limited.Shares[0, 0, lane], limited.Shares[0, 1, lane]) = lane < batch.Live ? (1 - own, own) : (0, 0);
         }
-
-        return limited;
     }
 
     public void CrossFaces(in BatchWork work, ref LimitedWork limited) => faces.Cross(work, ref limited, current.Shown);

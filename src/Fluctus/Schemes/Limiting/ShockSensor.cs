@@ -27,7 +27,8 @@ internal sealed class ShockSensor
     /// <summary>A jump is small against this part of the sensor's own size too, so that a nearly uniform flow is left alone.</summary>
     private const double SizeShare = 0.2;
 
-    private readonly RowBuffer nothingYet;
+    private readonly int width;
+    private readonly Kernel clear;
     private readonly RowBuffer[] faceMeasures;
     private readonly Kernel combineFaces;
     private readonly DataKernel decide;
@@ -37,8 +38,7 @@ internal sealed class ShockSensor
         BalanceLaw law = model.Law;
         Tensor sensors = Sensors(law, dg.Settings.Flux.Speeds);
         int count = sensors.Count;
-        nothingYet = RowBuffer.Broadcast(
-            [.. Enumerable.Range(0, 3 * count).Select(row => new[] { row < count ? 0 : double.NegativeInfinity })]);
+        clear = new Kernel(Port.Out(Enumerable.Range(0, width = 3 * count).Select(row => (Expr)(row < count ? 0 : double.NegativeInfinity))));
         faceMeasures = [.. dg.Space.Blocks.Select(block => RowBuffer.Broadcast([.. block.Shape.Faces.Select(face => face.Shape.Measure)]))];
 
         // The sums of a face: each sensor's absolute jump, its largest value, and its largest negative.
@@ -52,7 +52,7 @@ internal sealed class ShockSensor
         ]);
         combineFaces = new Kernel(Port.In(Common.Weight), Port.In(sums), Port.Fold(
             "most", [.. sums.Select((sum, row) => row < count ? If(IsFinite(sum), sum / Common.Weight, double.MaxValue) : sum)],
-            (a, b) => Max(b, a)));
+            (a, b) => Max(b, a)).PerRun);
 
         // A scalar's zero may mean nothing, so its size is its overall range.
         double[] overall = law.Count == 1 ? InitialRanges(model, dg.Space, sensors) : new double[count];
@@ -77,21 +77,18 @@ internal sealed class ShockSensor
     /// <summary>The face kernel's part.</summary>
     public Port Rider { get; }
 
-    /// <summary>Room for the rider's sums, a point for each face.</summary>
+    /// <summary>Room for the rider's sums, a point for each face and one for all of them.</summary>
     public Rows NewSums(in BatchWork work)
     {
-        int width = nothingYet.Width;
-        Rows sums = work.Scratch.Take(work.Layout.Faces.Length, width);
-        for (int face = 0; face < work.Layout.Faces.Length; face++)
-            nothingYet.Values.CopyTo(sums.At(face).Span(width));
+        Rows sums = work.Scratch.Take(work.Layout.Faces.Length + 1, width);
+        clear.Run(work.Layout.Faces.Length + 1, sums);
         return sums;
     }
 
     /// <summary><paramref name="alert"/> counts down the steps since an element last had a limited face.</summary>
     public void Decide(in BatchWork work, Rows sums, Rows blend, Rows alert)
     {
-        Rows most = work.Scratch.Take(1, nothingYet.Width).Fixed;
-        nothingYet.Values.CopyTo(most.Span(nothingYet.Width));
+        Rows most = sums.At(work.Layout.Faces.Length);
         combineFaces.Run(work.Layout.Faces.Length, faceMeasures[work.Batch.Block.Index], sums, most);
         decide.Run(work.Batch.Number, 1, work.Clock, work.Quiet, work.Mean, most, blend, alert);
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Kernels;
 using Fluctus.Meshes;
 using Fluctus.Symbolics;
@@ -76,9 +77,11 @@ internal sealed class InverseMass
     public long Bytes => moments.Bytes + inverseTotals.Bytes + exact.Bytes;
 
     /// <summary>With collocated points, or a weight that is constant on each element, all four inverses divide node by node.</summary>
+    [MethodImpl(Hot.Inline)]
     public bool IsPointwise(Batch batch) => rules[batch.Block.Index].IsCollocated || divide.IsUniform(batch.Number);
 
     /// <summary>Where the inverse only scales each node, the factors, so that the next kernel can apply them in passing.</summary>
+    [MethodImpl(Hot.Inline)]
     public Rows? Scales(Batch batch) => inverseJacobian is var (data, row) && IsPointwise(batch) ? data[batch.Number].From(row) : (Rows?)null;
 
     public void Prepare(Batch batch, Rows geometry)
