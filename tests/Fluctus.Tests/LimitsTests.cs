@@ -26,7 +26,7 @@ public class LimitsTests
         ["nested more than 200"] = () => [$"initial.u={Repeat(10_000, _ => "-")}x"],
         ["operations in the formula"] = () =>
             ["initial.u=a", $"define.a=b{Repeat(30_000, _ => "+x")}", $"define.b=1{Repeat(30_000, _ => "+x")}"],
-        ["and derivatives"] = () => [$"initial.u=dx(dx(dx(1{Repeat(2000, i => $"*sin(x + {i})")})))"],
+        ["and derivatives"] = () => [$"initial.u=dx(dx(dx(1{Repeat(4000, i => $"*sin(x + {i})")})))"],
         ["give 'wave_speed'"] = () => [.. System(70, i => $"dx(q{i}*all)"), $"define.all=1{Repeat(70, j => $" + q{j}")}"],
         ["entries in a vector"] = () => ["define.v=[1, 2, 3]", $"define.w={Repeat(30, _ => "outer(")}v{Repeat(30, _ => ", v)")}"],
         ["calls of 'root'"] = () => ["initial.u=root(a, root(b, root(c, root(d, d - a - b - c, 0), 0), 0) - x, 0)"],

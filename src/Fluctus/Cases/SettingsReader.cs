@@ -12,13 +12,6 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
 
     private bool IsSteady => time["steady"]?.Flag ?? false;
 
-    /// <summary>Refuses a key of the format that this version cannot honour, unless its value switches it off.</summary>
-    public static void RefuseUnavailable(Setting table, string key, string feature, object? off = null)
-    {
-        if (table[key] is { } given && (off is null || !given.Is(off)))
-            throw given.Error($"'{given.Key}' is not available: this version has no {feature}.", "Remove the key.");
-    }
-
     public TimeStepping Stepping()
     {
         time.AllowOnly("end", "steady", "tolerance", "cfl", "step", "integrator", "sources", "relaxation", "max_steps");

@@ -8,6 +8,7 @@ namespace Fluctus.Meshes;
 internal static class CellGeometry
 {
     private static readonly ConcurrentDictionary<(Shape, int), Table> Tables = new();
+    private static Table? recent;
 
     public static ReadOnlySpan<double> Node(this Cell cell, int node) =>
         cell.Nodes.AsSpan(node * cell.Shape.Dimension, cell.Shape.Dimension);
@@ -154,7 +155,11 @@ internal static class CellGeometry
         return null;
     }
 
-    private static Table TablesOf(Cell cell) => Tables.GetOrAdd((cell.Shape, cell.Order), static key =>
+    private static Table TablesOf(Cell cell) => recent is { } known && known.Kind == (cell.Shape, cell.Order)
+        ? known
+        : recent = Tables.GetOrAdd((cell.Shape, cell.Order), NewTable);
+
+    private static Table NewTable((Shape, int) key)
     {
         (Shape shape, int order) = key;
         double[][] nodes = shape.EquispacedNodes(order);
@@ -164,15 +169,18 @@ internal static class CellGeometry
             nodes,
             [.. axes.Select(axis => Array.FindIndex(nodes, node => node[axis] == 1))],
             [.. axes.Select(axis => Basis.Equispaced(shape, order).At(shape.Centre, axis))],
-            [.. shape.Faces.Select(face => Array.FindAll([.. Enumerable.Range(0, nodes.Length)], node => IsOn(face, node)))]);
+            [.. shape.Faces.Select(face => Array.FindAll([.. Enumerable.Range(0, nodes.Length)], node => IsOn(face, node)))]) { Kind = key };
 
         bool IsOn(Face face, int node) => face.Vertices.Sum(v => shape.VertexWeights(nodes[node])[v]) > 1 - 1e-12;
-    });
+    }
 
     /// <param name="Corners">The node at each vertex.</param>
     /// <param name="Nodes">The reference coordinates of all nodes.</param>
     /// <param name="AxisEnds">The node at the end of each axis.</param>
     /// <param name="Slopes">Those of the basis at the centre, along each axis.</param>
     /// <param name="FaceNodes">The nodes on each face.</param>
-    private sealed record Table(int[] Corners, double[][] Nodes, int[] AxisEnds, double[][] Slopes, int[][] FaceNodes);
+    private sealed record Table(int[] Corners, double[][] Nodes, int[] AxisEnds, double[][] Slopes, int[][] FaceNodes)
+    {
+        public (Shape, int) Kind { get; init; }
+    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Fluctus.Elements;
 using Fluctus.Kernels;
 using Fluctus.Meshes;
@@ -62,7 +63,7 @@ internal sealed class Sampler
         (double Sum, double Min, double Max) none = (0, double.PositiveInfinity, double.NegativeInfinity);
         (double Sum, double Min, double Max)[][] chunks =
             [.. Enumerable.Range(0, space.ChunkCount).Select(_ => Enumerable.Repeat(none, width).ToArray())];
-        Visit(solution, (batch, own, values) =>
+        Visit(solution, [MethodImpl(Hot.Path)] (batch, own, values) =>
         {
             for (int formula = 0; formula < width; formula++)
             {
@@ -88,10 +89,16 @@ internal sealed class Sampler
     public Violation? FindViolation(Solution solution, IReadOnlyList<(string Name, bool IsPositive)> demands)
     {
         bool[] mustBePositive = [.. demands.Select(demand => demand.IsPositive)];
+        Expr[] symbols = Graph.Symbols("value", width);
+        Expr isSound = Maths.All([.. symbols.Select((value, i) => mustBePositive[i] ? Maths.IsFinite(value) & (value > 0) : Maths.IsFinite(value))]);
+        var screen = new Kernel(Port.In(symbols), Port.Fold("flag", [isSound], (flag, holds) => Maths.If(holds, flag, 1)).PerRun);
         var worst = new (int Formula, double Value, int Cell, int Point)?[space.ChunkCount];
         Visit(solution, (batch, own, values) =>
         {
-            for (int point = 0; point < own.Count; point++)
+            using Scratch scratch = Scratch.Open();
+            Rows flags = scratch.Totals(1);
+            screen.Run(own.Count, values, flags);
+            for (int point = 0; point < own.Count && flags.AnyNonZero(); point++)
             {
                 for (int formula = 0; formula < width; formula++)
                 {

@@ -42,7 +42,8 @@ internal sealed class Stepper
         job = new StageJob(State, new RowBuffer(State.Points, (IsImplicit ? 3 : 1) * law.Count));
         Gains = new double[law.Count];
         scheme.Load(State, 0, isWary: true);
-        State.Values.CopyTo(next.Values);
+        if (law.Fields.Length > 0)
+            State.Values.CopyTo(next.Values);
 
         Look(0, surveys: true);
         double bound = scheme.SpectralBound;

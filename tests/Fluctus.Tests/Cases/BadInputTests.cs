@@ -106,10 +106,6 @@ public class BadInputTests
         AssertRefused(Gas, sound, faulty, cause, remedy);
 
     [Theory]
-    [InlineData("sources = 'implicit' #!")]
-    public void KeysOfMissingFeaturesAreRefused(string keys) => AssertRefused(Typed, "# more", keys, "is not available", "Remove");
-
-    [Theory]
     [InlineData("equations.wave_speed=0.5", "wave_speed is no bound")]
     [InlineData("fields.idle=x", "Nothing uses the field 'idle'")]
     [InlineData("equations={ variables = ['u', 'v'], pde = ['dt(u) = dx(v)', 'dt(v) = -dx(u)'] }|initial.v=0", "not hyperbolic")]

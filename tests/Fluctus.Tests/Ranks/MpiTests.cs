@@ -15,15 +15,15 @@ public sealed class MpiTests : IDisposable
         equations.system = "euler"
         mesh = { file = '{{Benchmarks.Case.PathOf("mixed-2d.msh")}}', refine = 3, periodic = ["x"] }
         scheme.degree = 2
-        initial = { rho = "if(x + y < 0.9, 1, 0.125)", u = 0.3, v = 0, p = "if(x + y < 0.9, 1, 0.1)" }
+        initial = { rho = "if(x + y < 0.7, 1, 0.125)", u = 0.3, v = 0, p = "if(x + y < 0.7, 1, 0.1)" }
         boundary.default.type = "wall"
         time.end = 0.02
 
         [output]
         snapshots = 1
         report = false
-        probes = { low = [0.2, 0.7], high = [0.8, 0.1] }
-        lines.cut = { from = [0, 0.1], to = [1, 0.8] }
+        probes = { low = [0.2, 0.3], high = [0.8, 0.1] }
+        lines.cut = { from = [0, 0.1], to = [1, 0.4] }
         """);
 
     [MpiFact(OpenMpi)]

@@ -195,9 +195,13 @@ internal sealed class FaceSet
                     int[]? order = link.IsBoundary ? null : permutations.GetOrAdd(
                         (shape, link.Turn), static (key, known) =>
                             known.link.Permutation(key.Item1, PointSet.Volume(key.Item1, known.rule).Points), (link, rule));
+                    int origin = space.Owns(other) ? halo.PlaceOf(other, 0) : -1;
                     for (int point = 0; point < layout.Faces[face].Count; point++)
+                    {
+                        int item = first + (order?[point] ?? point);
                         offsets[(layout.Start[face] + point) * Lanes.Count + lane] =
-                            Halo.Offset(halo.PlaceOf(other, first + (order?[point] ?? point)), width);
+                            Halo.Offset(origin < 0 ? halo.PlaceOf(other, item) : origin + item * Lanes.Count, width);
+                    }
                 }
             }
         });
