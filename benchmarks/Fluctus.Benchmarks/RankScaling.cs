@@ -22,7 +22,8 @@ internal static class RankScaling
         {
             (double Seconds, double Stages)[] runs = [.. Enumerable.Range(0, 2 * Rounds).Select(i => Solve(launcher, 1 + i % 2, settings))];
             double Best(int ranks) => runs.Where((_, i) => 1 + i % 2 == ranks).Min(run => run.Seconds);
-            Table.Row(label, $"{Best(1):0.00}", $"{Best(2):0.00}", $"{Best(1) / Best(2):0.00}", $"{1e6 * (Best(2) - Best(1) / 2) / runs[0].Stages:0}");
+            Table.Row(label, $"{Best(1):0.00}", $"{Best(2):0.00}", $"{Best(1) / Best(2):0.00}",
+                $"{1e6 * (Best(2) - Best(1) / 2) / runs[0].Stages:0}");
         }
     }
 
@@ -32,7 +33,8 @@ internal static class RankScaling
         string[] all = [.. Speed.Plain, "output={ snapshots = 0, report = false }", .. settings];
         using Process process = Process.Start(new ProcessStartInfo(launcher,
         [
-            "-n", $"{ranks}", "dotnet", Path.Combine(AppContext.BaseDirectory, "Fluctus.Cli.dll"), "run", Case.PathOf("warped-vortex-3d.toml"),
+            "-n", $"{ranks}", "dotnet", Path.Combine(AppContext.BaseDirectory, "Fluctus.Cli.dll"), "run",
+                Case.PathOf("warped-vortex-3d.toml"),
             "--threads=1", "--out", folder.Root, .. all.SelectMany(setting => (string[])["--set", setting]),
         ])
         { RedirectStandardOutput = true })!;

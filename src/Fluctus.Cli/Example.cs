@@ -4,7 +4,9 @@ using Fluctus.Cases;
 
 namespace Fluctus.Cli;
 
-/// <summary>A case of the folder <c>examples</c>, which is built into the command: <c>NAME.toml</c>, and what lies in <c>NAME/</c>.</summary>
+/// <summary>
+/// A case of the folder <c>examples</c>, which is built into the command: <c>NAME.toml</c>, and what lies in <c>NAME/</c>.
+/// </summary>
 internal sealed record Example(string Name)
 {
     private const string Folder = "examples/";

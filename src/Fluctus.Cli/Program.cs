@@ -16,7 +16,8 @@ using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Inter
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
 
 // SIGXFSZ would end the process without a word at a limit on the size of files. Ignored, it makes the write fail as a full disk does.
-using var onSizeLimit = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
+using var onSizeLimit = OperatingSystem.IsWindows()
+    ? null : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
 
 // A launcher's pseudo-terminal is not the user's, and must not be sent the codes that set one up.
 Launcher? launcher = Launcher.Find();

@@ -80,7 +80,8 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
     private IntegralPlan Integral(string name, Setting integral)
     {
         if (!integral.IsTable)
-            throw integral.Error($"'{integral.Key}' is not a table.", "Write { of = \"FORMULA\" }, with over = \"NAME\" for a side or region.");
+            throw integral.Error(
+                $"'{integral.Key}' is not a table.", "Write { of = \"FORMULA\" }, with over = \"NAME\" for a side or region.");
         integral.AllowOnly("of", "over");
         Setting? over = integral["over"];
         if (over is { IsList: true, Items: [] })
@@ -93,7 +94,8 @@ internal sealed class SettingsReader(Setting root, CaseScope scope)
     {
         RequireFileName(name, map, "map");
         if (!map.IsTable || map.Entries.Count != 1)
-            throw map.Error($"'{map.Key}' needs one formula to keep.", "Write { max = \"...\" }, { min = \"...\" } or { first = \"...\" }.");
+            throw map.Error(
+                $"'{map.Key}' needs one formula to keep.", "Write { max = \"...\" }, { min = \"...\" } or { first = \"...\" }.");
         map.AllowOnly("max", "min", "first");
         (string key, Setting formula) = map.Entries.Single();
         if (key == "first" && IsSteady)

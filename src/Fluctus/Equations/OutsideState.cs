@@ -45,7 +45,8 @@ internal static class OutsideState
             : [];
         var values = new BoundaryValues(boundary.Values, state, side.Faces, flux.Name == "central")
         {
-            Through = beyond => flux.Through(new(law, law.Regular(law.State), law.Regular([.. beyond, .. law.State[law.Count..]]), law.Normal)),
+            Through = beyond =>
+                flux.Through(new(law, law.Regular(law.State), law.Regular([.. beyond, .. law.State[law.Count..]]), law.Normal)),
         };
         Tensor outside = law.LowerData(Tensor.Vector(type.Outside(values)).Substitute(inside, system.Variables));
         Expr[] known = [.. law.State, .. ElementMean(law), .. law.Normal, .. Place.Symbols(law.Dimension), T, ISide.FaceNumber];

@@ -18,7 +18,8 @@ internal sealed class CheckpointReader : IDisposable
             CheckpointSeal? seal = CheckpointSeal.Read(stream);
             if (seal?.Format > CheckpointWriter.Format)
             {
-                throw Refusal($"The checkpoint has format {seal.Format}, and this version of Fluctus reads up to {CheckpointWriter.Format}.",
+                throw Refusal(
+                    $"The checkpoint has format {seal.Format}, and this version of Fluctus reads up to {CheckpointWriter.Format}.",
                     "Use the version that wrote it, or a later one.");
             }
 
@@ -54,7 +55,8 @@ internal sealed class CheckpointReader : IDisposable
     public InputException Refusal(string cause, string remedy) => new(cause, remedy) { File = Path };
 
     public InputException Damage(string sign) =>
-        Refusal($"The checkpoint is damaged: {sign}.", "Put back a whole copy of it, or run the case that wrote it again with --overwrite.");
+        Refusal($"The checkpoint is damaged: {sign}.",
+            "Put back a whole copy of it, or run the case that wrote it again with --overwrite.");
 
     public void Dispose() => file.Dispose();
 }

@@ -26,7 +26,8 @@ internal static class VtuFile
 
     /// <summary>The files that stand for one on several ranks: the list to open, and then a piece for each rank.</summary>
     public static string[] NamesOf(string path, Communicator world) => world.Size == 1 ? [path] :
-        [Path.ChangeExtension(path, "pvtu"), .. Enumerable.Range(0, world.Size).Select(rank => $"{Path.ChangeExtension(path, null)}-{rank}.vtu")];
+        [Path.ChangeExtension(path, "pvtu"),
+            .. Enumerable.Range(0, world.Size).Select(rank => $"{Path.ChangeExtension(path, null)}-{rank}.vtu")];
 
     /// <summary>It is collective. Each rank that has cells writes its piece, and then the root lists them.</summary>
     public static void Write(string path, IReadOnlyList<string> names, IReadOnlyList<VtuBlock> blocks, double time, Communicator world)

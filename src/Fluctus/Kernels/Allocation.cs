@@ -42,7 +42,8 @@ internal sealed class Allocation
             foreach (Expr operand in instruction.Operands.Distinct())
                 uses[operand].Dequeue();
             Expr? endangered = instruction.Target is { } seat && overwritten(seat) is { } symbol && IsNeeded(symbol) ? symbol : null;
-            foreach (Expr operand in instruction.Operands.Where(operand => !operand.IsConstant && IsNeeded(operand) && !held.Contains(operand)))
+            foreach (Expr operand in instruction.Operands.Where(operand =>
+                !operand.IsConstant && IsNeeded(operand) && !held.Contains(operand)))
                 HoldIfCheap(operand, instruction);
             if (endangered is not null && !held.Contains(endangered))
                 Take(endangered, instruction, loads: true);

@@ -36,12 +36,12 @@ internal sealed class BatchOperator
     }
 
     /// <summary>The steps as one, which adds working memory as the argument after the given ones.</summary>
-    private static Kernel.Body WithScratch(Kernel.Body[] steps, int given, int rows) => [MethodImpl(Hot.Path)] (in arguments, _, in _, in _, _) =>
+    private static Kernel.Body WithScratch(Kernel.Body[] steps, int given, int rows) => [MethodImpl(Hot.Path)] (in own, _, in _, in _, _) =>
     {
         using Scratch scratch = Scratch.Open();
         Span<Rows> all = [default, default, default, default];
         for (int argument = 0; argument < given; argument++)
-            all[argument] = Rows.Nth(arguments, argument);
+            all[argument] = Rows.Nth(own, argument);
         all[given] = scratch.Take(1, rows);
         foreach (Kernel.Body step in steps)
             step(all[0], 0, Rows.None, Rows.None, 1);
@@ -96,6 +96,7 @@ internal sealed class BatchOperator
         Kernel.Body[] Joined(Kernel.Body[] all, int rows) => rows == 0 ? all : [WithScratch(all, scratchArgument, rows)];
 
         Kernel.Body[] Step(MatrixLink[] links, int[] extents, int factor, HashSet<Slice> known) =>
-            Contraction.Steps(links, (Product(extents[..factor]), Product(extents[(factor + 1)..]), components), known, mayUnroll: !RunsOnce);
+            Contraction.Steps(links, (Product(extents[..factor]), Product(extents[(factor + 1)..]), components), known,
+                mayUnroll: !RunsOnce);
     }
 }

@@ -28,7 +28,8 @@ internal static class Contraction
     {
         (int inner, int outer, int components) = counts;
         int[] sizes = [.. links.Select(link => link.Matrix.RowCount * link.Matrix.ColumnCount)];
-        if (mayUnroll && sizes.Max() <= (inner * outer > 1 ? LargestUnrolledMatrix : LargestUnrolledAlone) && sizes.Sum() <= LargestUnrolledBody)
+        if (mayUnroll && sizes.Max() <= (inner * outer > 1 ? LargestUnrolledMatrix : LargestUnrolledAlone)
+            && sizes.Sum() <= LargestUnrolledBody)
             return [Unroll(links, counts, filled)];
 
         // A simplex has one run of points, so its faces and directions can join into a few large matrices.
@@ -43,7 +44,8 @@ internal static class Contraction
             (Entry source, Entry target) = (entries.Sources[0], entries.Targets[0]);
             int joined = source.Width == components && target.Width == components ? inner : 1;
             var product = new DenseProduct(entries.Matrix, joined * components,
-                [.. entries.Sources.Select(entry => entry.Row)], [.. entries.Targets.Select(entry => entry.Row)], !filled.Add(group[0].Target));
+                [.. entries.Sources.Select(entry => entry.Row)], [.. entries.Targets.Select(entry => entry.Row)],
+                    !filled.Add(group[0].Target));
             for (int line = 0; line < inner * outer; line += joined)
                 found.Add(product.Between(Moved(source, line), Moved(target, line)));
         }
@@ -58,12 +60,14 @@ internal static class Contraction
         Entry[] added = [.. links.DistinctBy(link => link.Target).Where(link => !filled.Add(link.Target))
             .SelectMany(link => new Entries([link], counts.Inner).Targets)];
         (Entry, Expr)[] writes = [.. EvenOdd.Multiply(entries.Matrix, [.. entries.Sources.Select(entry => entry.Value)])
-            .Select(row => (entries.Targets[row.Row], added.Contains(entries.Targets[row.Row]) ? row.Sum + entries.Targets[row.Row].Value : row.Sum))];
+            .Select(row =>
+                (entries.Targets[row.Row], added.Contains(entries.Targets[row.Row]) ? row.Sum + entries.Targets[row.Row].Value : row.Sum))];
 
         // Where points have no gaps between them, the loops along a and the components are one.
         return entries.Sources.Concat(entries.Targets).All(entry => entry.Width == counts.Components)
             ? LoopNest.Compile([counts.Outer, counts.Inner * counts.Components], entry => [Plane(entry), 1], entries.Sources, writes)
-            : LoopNest.Compile([counts.Outer, counts.Inner, counts.Components], entry => [Plane(entry), entry.Width, 1], entries.Sources, writes);
+            : LoopNest.Compile([counts.Outer, counts.Inner, counts.Components], entry => [Plane(entry), entry.Width, 1], entries.Sources,
+                writes);
 
         int Plane(Entry entry) => counts.Inner * entry.Extent * entry.Width;
     }

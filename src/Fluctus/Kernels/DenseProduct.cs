@@ -19,7 +19,8 @@ internal sealed unsafe class DenseProduct
     {
         int across = EvenPart(components, WidestBlock), tallest = Math.Min(8, (Lanes.Registers - 1) / (across + 1));
         var found = new List<Pass>();
-        foreach (IGrouping<int, int[]> blocks in Families(matrix).SelectMany(rows => rows.Chunk(EvenPart(rows.Count, tallest))).GroupBy(rows => rows.Length))
+        IEnumerable<int[]> allBlocks = Families(matrix).SelectMany(rows => rows.Chunk(EvenPart(rows.Count, tallest)));
+        foreach (IGrouping<int, int[]> blocks in allBlocks.GroupBy(rows => rows.Length))
         {
             // A block is packed as its number of columns and the byte offsets of its targets; then each column's offset and entries.
             (List<long> packed, int products) = ([], 0);
@@ -51,7 +52,8 @@ internal sealed unsafe class DenseProduct
     /// <summary>As a step of an operator, from a row of one of its arguments to a row of another.</summary>
     public Kernel.Body Between(Entry source, Entry target) => [MethodImpl(Hot.Path)] (in arguments, _, in _, in _, _) =>
     {
-        (Rows from, Rows to) = (Rows.Nth(arguments, source.Argument).From(source.Row), Rows.Nth(arguments, target.Argument).From(target.Row));
+        (Rows from, Rows to) =
+            (Rows.Nth(arguments, source.Argument).From(source.Row), Rows.Nth(arguments, target.Argument).From(target.Row));
         foreach (Pass pass in passes)
         {
             fixed (long* packed = pass.Packed)

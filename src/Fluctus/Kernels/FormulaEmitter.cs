@@ -3,7 +3,9 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Kernels;
 
-/// <summary>Turns instructions into IL, and knows where each value is: in a local, on the stack frame, in a table or behind a port.</summary>
+/// <summary>
+/// Turns instructions into IL, and knows where each value is: in a local, on the stack frame, in a table or behind a port.
+/// </summary>
 internal sealed class FormulaEmitter
 {
     private readonly VectorCode code;

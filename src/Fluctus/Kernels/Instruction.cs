@@ -5,7 +5,9 @@ namespace Fluctus.Kernels;
 /// <summary>A row of a kernel's port.</summary>
 internal readonly record struct Seat(int Port, int Row);
 
-/// <summary>About what a processor does in one go: it computes a node from its operands or, given a target, stores its one operand.</summary>
+/// <summary>
+/// About what a processor does in one go: it computes a node from its operands or, given a target, stores its one operand.
+/// </summary>
 internal sealed record Instruction(Expr Node, Expr[] Operands, Seat? Target = null)
 {
     /// <summary>Which term of a sum is a product that is taken in with it. The operands are then its factors and the other term.</summary>

@@ -24,7 +24,9 @@ internal sealed class Kernel
 
     public Kernel(int lanes, Port[] ports) => (this.lanes, this.ports) = (lanes, ports);
 
-    /// <summary>Each reference is to the first of several views. The tables have one for each run, and the others one for each port.</summary>
+    /// <summary>
+    /// Each reference is to the first of several views. The tables have one for each run, and the others one for each port.
+    /// </summary>
     internal delegate void Body(in Rows arguments, int points, in Rows firstTable, in Rows secondTable, int runs);
 
     /// <summary>If set, it replaces the loop over points.</summary>
@@ -99,7 +101,11 @@ internal sealed class Kernel
                 for (int port = 0; port < given; port++)
                     current[port] = Rows.Nth(arguments, port).At(ports[port].Pace switch { Pace.Point => step, Pace.Run => run, _ => 0 });
                 for (int port = given; port < ports.Length; port++)
-                    current[port] = ports[port].Reads.Length == 0 ? default : Rows.Nth(port == given ? ref firstTable : ref secondTable, run).At(point);
+                {
+                    if (ports[port].Reads.Length > 0)
+                        current[port] = Rows.Nth(port == given ? ref firstTable : ref secondTable, run).At(point);
+                }
+
                 foreach (Body method in methods)
                     method(current[0], 1, Rows.None, Rows.None, 1);
             }

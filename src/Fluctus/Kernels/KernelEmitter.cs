@@ -94,7 +94,8 @@ internal sealed class KernelEmitter
     /// <summary>A nest jumps about, so a pointer of its own goes evenly through the rows that it will take next.</summary>
     private (LocalBuilder Pointer, int Bytes) Scout(LoopNest loops, int port)
     {
-        int first = RowsOf(port).Min(), last = RowsOf(port).Max() + loops.Counts.Zip(loops.Strides[port], (count, stride) => (count - 1) * stride).Sum();
+        int first = RowsOf(port).Min();
+        int last = RowsOf(port).Max() + loops.Counts.Zip(loops.Strides[port], (count, stride) => (count - 1) * stride).Sum();
         code.Address(pointers[port], (first + RowsAhead) * code.RowBytes);
         return (code.PopPointer(), (last + 1 - first) * code.RowBytes / loops.Iterations);
     }

@@ -27,7 +27,8 @@ internal sealed class LoopBody
         foreach ((int index, Port port) in ports.Index())
             Array.ForEach(port.Reads, read => seats.TryAdd(read.Symbol, new(index, read.Row)));
         Instruction[] stores =
-            [.. ports.SelectMany((port, index) => port.Writes.Select(write => new Instruction(write.Value, [write.Value], new(index, write.Row))))];
+            [.. ports.SelectMany((port, index) =>
+                port.Writes.Select(write => new Instruction(write.Value, [write.Value], new(index, write.Row))))];
         Expr[] results = [.. stores.Select(store => store.Node)];
         Nodes = Graph.Walk(results);
         if (Nodes.Find(node => node.Op == Op.Symbol && !seats.ContainsKey(node)) is { } missing)

@@ -2,49 +2,6 @@ using Fluctus.Symbolics;
 
 namespace Fluctus.Kernels;
 
-/// <summary>A row of one of an operator's arguments.</summary>
-internal sealed record Entry(int Argument, int Row)
-{
-    /// <summary>Rows from one point to the next, among the entries that it moves with.</summary>
-    public int Width { get; init; }
-
-    /// <summary>Their points along the contracted index.</summary>
-    public int Extent { get; init; }
-
-    public bool IsStream { get; init; }
-
-    public Expr Value => Expr.Symbol($"@{Argument}.{Row}.{Width}.{Extent}");
-}
-
-/// <summary>Several links as one matrix, from all the entries that they read to all that they write.</summary>
-internal sealed class Entries
-{
-    /// <summary><paramref name="inner"/> points lie between one entry of a slice and the next.</summary>
-    public Entries(MatrixLink[] links, int inner)
-    {
-        Entry[] Of(Slice slice, int extent) => [.. Enumerable.Range(0, extent)
-            .Select(index => new Entry(slice.Argument, slice.Offset + index * inner * slice.Width) { Width = slice.Width, Extent = extent, IsStream = slice.IsStream })];
-        Sources = [.. links.SelectMany(link => Of(link.Source, link.Matrix.ColumnCount)).Distinct()];
-        Targets = [.. links.SelectMany(link => Of(link.Target, link.Matrix.RowCount)).Distinct()];
-        double[] whole = new double[Targets.Length * Sources.Length];
-        foreach ((Slice source, Matrix matrix, Slice target) in links)
-        {
-            int first = Array.IndexOf(Targets, Of(target, matrix.RowCount)[0]) * Sources.Length
-                + Array.IndexOf(Sources, Of(source, matrix.ColumnCount)[0]);
-            for (int entry = 0; entry < matrix.RowCount * matrix.ColumnCount; entry++)
-                whole[first + entry / matrix.ColumnCount * Sources.Length + entry % matrix.ColumnCount] += matrix[0, entry];
-        }
-
-        Matrix = new(Targets.Length, Sources.Length, (i, j) => whole[i * Sources.Length + j]);
-    }
-
-    public Entry[] Sources { get; }
-
-    public Entry[] Targets { get; }
-
-    public Matrix Matrix { get; }
-}
-
 /// <summary>Loops whose counts and strides are built into a kernel, which then takes an operator's arguments as they are.</summary>
 /// <param name="Counts">The outermost loop's first.</param>
 /// <param name="Arguments">The one that each port starts at.</param>
@@ -59,13 +16,15 @@ internal sealed record LoopNest(int[] Counts, int[] Arguments, int[][] Strides, 
     {
         int[] loops = [.. Enumerable.Range(0, counts.Length).Where(loop => counts[loop] > 1)];
         int[] Steps(Entry entry) => [.. loops.Select(loop => strides(entry)[loop])];
-        Entry[][] groups = [.. reads.Union(writes.Select(write => write.Entry))
-            .GroupBy(entry => $"{entry.Argument} {string.Join(' ', Steps(entry))}", (_, alike) => alike.ToArray())];
-        return new Kernel([.. groups.Select(group => new Port(
+        Entry[] all = [.. reads.Union(writes.Select(write => write.Entry))];
+        Entry[][] groups = [.. all.GroupBy(entry => $"{entry.Argument} {string.Join(' ', Steps(entry))}", (_, alike) => alike.ToArray())];
+        var nest = new LoopNest([.. loops.Select(loop => counts[loop])], [.. groups.Select(group => group[0].Argument)],
+            [.. groups.Select(group => Steps(group[0]))], [.. all.Select(entry => entry.Value)]);
+        return new Kernel([.. groups.Select(PortOf)]) { Nest = nest }.Compiled;
+
+        Port PortOf(Entry[] group) => new(
             [.. group.Select(entry => (entry.Row, entry.Value))],
-            [.. writes.Where(write => group.Contains(write.Entry)).Select(write => (write.Entry.Row, write.Value))]) { IsStream = group[0].IsStream })])
-        {
-            Nest = new([.. loops.Select(loop => counts[loop])], [.. groups.Select(group => group[0].Argument)], [.. groups.Select(group => Steps(group[0]))], [.. reads.Union(writes.Select(write => write.Entry)).Select(entry => entry.Value)]),
-        }.Compiled;
+            [.. writes.Where(write => group.Contains(write.Entry)).Select(write => (write.Entry.Row, write.Value))])
+        { IsStream = group[0].IsStream };
     }
 }

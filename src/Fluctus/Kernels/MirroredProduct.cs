@@ -24,7 +24,8 @@ internal sealed record MirroredProduct(Kernel.Body[] Steps, int ScratchRows)
 
         // The points of an orbit share sums, so they are taken together.
         atPoints = [.. mirrors.Points.Select(point => atPoints[point])];
-        (Matrix signs, Matrix products) = endsAtPoints ? (mirrors.Signs, mirrors.Products) : (mirrors.Signs.Transposed, mirrors.Products.Transposed);
+        Matrix signs = endsAtPoints ? mirrors.Signs : mirrors.Signs.Transposed;
+        Matrix products = endsAtPoints ? mirrors.Products : mirrors.Products.Transposed;
         if (products.NonZeros <= LargestUnrolled)
         {
             return new([endsAtPoints
@@ -42,8 +43,9 @@ internal sealed record MirroredProduct(Kernel.Body[] Steps, int ScratchRows)
         Expr[] Multiplied(Expr[] values) =>
             [.. Enumerable.Range(0, products.RowCount).Select(row => Maths.Sum(values.Length, j => products[row, j] * values[j]))];
 
-        Kernel.Body Unrolled(Entry[] from, Entry[] to, Func<Expr[], Expr[]> map, bool keeps) => LoopNest.Compile([components], _ => [1], from,
-            [.. to.Zip(map([.. from.Select(entry => entry.Value)]), (entry, sum) => (entry, keeps ? sum + entry.Value : sum))]);
+        Kernel.Body Unrolled(Entry[] from, Entry[] to, Func<Expr[], Expr[]> map, bool keeps) =>
+            LoopNest.Compile([components], _ => [1], from,
+                [.. to.Zip(map([.. from.Select(entry => entry.Value)]), (entry, sum) => (entry, keeps ? sum + entry.Value : sum))]);
 
         Kernel.Body Dense(Entry[] from, Entry[] to, bool keeps) =>
             new DenseProduct(products, components, [.. from.Select(entry => entry.Row)], [.. to.Select(entry => entry.Row)], keeps)

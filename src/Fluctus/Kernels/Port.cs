@@ -7,7 +7,7 @@ internal enum Pace
 {
     Point,
 
-    /// <summary>After each run of points. Until then its values stay in registers.</summary>
+    /// <summary>After each run of points. Until then its values stay in registers, if there are enough.</summary>
     Run,
 
     /// <summary>Never, so that what depends on it alone is computed once.</summary>

@@ -119,7 +119,8 @@ internal sealed class VectorCode
         {
             IL.Emit(OpCodes.Call, typeof(Vector128).GetMethod(nameof(Vector128.CreateScalarUnsafe), [typeof(double)])!);
             addresses[1]();
-            IL.Emit(OpCodes.Call, typeof(Sse2).GetMethod(nameof(Sse2.LoadHigh), [typeof(Vector128<double>), typeof(double).MakePointerType()])!);
+            IL.Emit(OpCodes.Call,
+                typeof(Sse2).GetMethod(nameof(Sse2.LoadHigh), [typeof(Vector128<double>), typeof(double).MakePointerType()])!);
             return;
         }
 

@@ -107,7 +107,7 @@ internal static class CellGeometry
     {
         if (cell.Order == 1 && cell.Shape.IsSimplex)
             return true;
-        (_, double[][] nodes, int[] axisEnds, _, _) = TablesOf(cell);
+        (_, double[][] nodes, int[] axisEnds, _, _, _) = TablesOf(cell);
         double noise = 4e-15 * cell.Size() + 5e-16 * cell.Nodes.Max(Math.Abs);
         for (int i = 0; i < cell.Nodes.Length; i++)
         {
@@ -169,7 +169,8 @@ internal static class CellGeometry
             nodes,
             [.. axes.Select(axis => Array.FindIndex(nodes, node => node[axis] == 1))],
             [.. axes.Select(axis => Basis.Equispaced(shape, order).At(shape.Centre, axis))],
-            [.. shape.Faces.Select(face => Array.FindAll([.. Enumerable.Range(0, nodes.Length)], node => IsOn(face, node)))]) { Kind = key };
+            [.. shape.Faces.Select(face => Array.FindAll([.. Enumerable.Range(0, nodes.Length)], node => IsOn(face, node)))],
+            key);
 
         bool IsOn(Face face, int node) => face.Vertices.Sum(v => shape.VertexWeights(nodes[node])[v]) > 1 - 1e-12;
     }
@@ -179,8 +180,6 @@ internal static class CellGeometry
     /// <param name="AxisEnds">The node at the end of each axis.</param>
     /// <param name="Slopes">Those of the basis at the centre, along each axis.</param>
     /// <param name="FaceNodes">The nodes on each face.</param>
-    private sealed record Table(int[] Corners, double[][] Nodes, int[] AxisEnds, double[][] Slopes, int[][] FaceNodes)
-    {
-        public (Shape, int) Kind { get; init; }
-    }
+    /// <param name="Kind">The shape and order that it is for.</param>
+    private sealed record Table(int[] Corners, double[][] Nodes, int[] AxisEnds, double[][] Slopes, int[][] FaceNodes, (Shape, int) Kind);
 }

@@ -44,7 +44,8 @@ internal static unsafe class Metis
     {
         foreach (string name in Environment.GetEnvironmentVariable("FLUCTUS_METIS") == "off" ? [] : Names)
         {
-            if (!NativeLibrary.TryLoad(name, out nint library) || !NativeLibrary.TryGetExport(library, "METIS_SetDefaultOptions", out nint set))
+            if (!NativeLibrary.TryLoad(name, out nint library)
+                || !NativeLibrary.TryGetExport(library, "METIS_SetDefaultOptions", out nint set))
                 continue;
 
             // The options are all set to -1, and how far they reach tells the width of an index.

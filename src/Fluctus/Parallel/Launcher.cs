@@ -37,7 +37,8 @@ internal sealed record Launcher(int Size, string[] Libraries)
     public static void Acquaint(Communicator world)
     {
         if (world.Max(Lanes.Count) != -world.Max(-Lanes.Count))
-            throw new PlatformNotSupportedException("The ranks' processors differ in SIMD width.\n  Set FLUCTUS_LANES to the narrowest, such as 4.");
+            throw new PlatformNotSupportedException(
+                "The ranks' processors differ in SIMD width.\n  Set FLUCTUS_LANES to the narrowest, such as 4.");
         using Process process = Process.GetCurrentProcess();
         long affinity = OperatingSystem.IsLinux() ? process.ProcessorAffinity : 0;
         long cores = Environment.MachineName.Aggregate(affinity, (hash, letter) => hash * 1_000_003 + letter);

@@ -61,7 +61,8 @@ internal sealed unsafe class Mpi : ITransport, IDisposable
         return answer;
     }
 
-    private long Start(delegate* unmanaged<byte*, int, nint, int, int, nint, long*, int> call, ReadOnlySpan<byte> message, int peer, int tag)
+    private long Start(delegate* unmanaged<byte*, int, nint, int, int, nint, long*, int> call, ReadOnlySpan<byte> message, int peer,
+        int tag)
     {
         long request = 0;
         fixed (byte* start = message)

@@ -11,7 +11,9 @@ internal sealed class Run
 {
     private const int RowsOverTheRun = 500;
 
-    /// <summary>A run that stops far short of its end has a history too: a row whenever its steps have grown by one part in so many.</summary>
+    /// <summary>
+    /// A run that stops far short of its end has a history too: a row whenever its steps have grown by one part in so many.
+    /// </summary>
     private const int RowsAsStepsGrow = 50;
 
     /// <summary>A record costs a few right-hand sides, which only a small case can afford at every step.</summary>
@@ -107,7 +109,8 @@ internal sealed class Run
         catch (Exception error) when (ResultFolder.IsWriteFailure(error))
         {
             string cause = error is ArgumentException ? "A file has reached the largest size that is allowed" : error.Message.TrimEnd('.');
-            string kept = checkpoints.Steps is { } steps ? $" The checkpoint of step {steps} is whole, and --resume continues from it." : "";
+            string kept = checkpoints.Steps is { } steps
+                ? $" The checkpoint of step {steps} is whole, and --resume continues from it." : "";
             throw new IOException($"The results cannot be written to '{files.Folder.Path}': {cause}.{kept}", error);
         }
     }

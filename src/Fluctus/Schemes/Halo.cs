@@ -51,7 +51,9 @@ internal sealed class Halo
         ? (firstPoint(space.SeatOf(cell).Batch) + item) * Lanes.Count + space.Seating.LaneOf(cell)
         : copies[(cell, item)];
 
-    /// <summary>Starts to renew a buffer's copies. The next <see cref="Space.Run(Action{int})"/> waits for them where it needs them.</summary>
+    /// <summary>
+    /// Starts to renew a buffer's copies. The next <see cref="Space.Run(Action{int})"/> waits for them where it needs them.
+    /// </summary>
     public void Share(RowBuffer buffer)
     {
         if (borders.Count == 0 || buffer.Width == 0)

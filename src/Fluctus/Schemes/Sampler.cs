@@ -90,7 +90,8 @@ internal sealed class Sampler
     {
         bool[] mustBePositive = [.. demands.Select(demand => demand.IsPositive)];
         Expr[] symbols = Graph.Symbols("value", width);
-        Expr isSound = Maths.All([.. symbols.Select((value, i) => mustBePositive[i] ? Maths.IsFinite(value) & (value > 0) : Maths.IsFinite(value))]);
+        Expr isSound =
+            Maths.All([.. symbols.Select((value, i) => mustBePositive[i] ? Maths.IsFinite(value) & (value > 0) : Maths.IsFinite(value))]);
         var screen = new Kernel(Port.In(symbols), Port.Fold("flag", [isSound], (flag, holds) => Maths.If(holds, flag, 1)).PerRun);
         var worst = new (int Formula, double Value, int Cell, int Point)?[space.ChunkCount];
         Visit(solution, (batch, own, values) =>

@@ -10,7 +10,8 @@ namespace Fluctus.Schemes;
 internal static class SchemeFactory
 {
     public static Discretisation Create(
-        Problem problem, Scheme scheme, (bool Relaxes, bool HasImplicitSources) time, ThreadTeam team, Communicator world, List<string> warnings)
+        Problem problem, Scheme scheme, (bool Relaxes, bool HasImplicitSources) time, ThreadTeam team, Communicator world,
+        List<string> warnings)
     {
         bool isDg = scheme.Method == SchemeMethod.Dg;
         if (isDg)

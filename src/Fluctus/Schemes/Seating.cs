@@ -20,7 +20,8 @@ internal sealed class Seating
         int[] curve = SpaceFillingCurve.Order(cells), along = new int[cells.Length];
         foreach ((int position, int cell) in curve.Index())
             along[cell] = position;
-        Groups = [.. curve.GroupBy(cell => cells[cell].Shape).SelectMany(alike => alike.Chunk(Lanes.Count)).OrderBy(group => along[group[0]])];
+        Groups =
+            [.. curve.GroupBy(cell => cells[cell].Shape).SelectMany(alike => alike.Chunk(Lanes.Count)).OrderBy(group => along[group[0]])];
         seats = along;
         foreach ((int group, int[] members) in Groups.Index())
         {

@@ -20,7 +20,8 @@ internal sealed class SideFaces(Model model, Space space, string side) : ISide
 
     public double[] InitialMeans(Expr formula)
     {
-        var value = new Interpreter(Place.Symbols(space.Dimension), Place.FromInside([formula.Replace(model.Law.Variables, model.Initial)]));
+        var value =
+            new Interpreter(Place.Symbols(space.Dimension), Place.FromInside([formula.Replace(model.Law.Variables, model.Initial)]));
         return [.. Faces.Select(face =>
         {
             Cell cell = topology.Cells[face.Cell];

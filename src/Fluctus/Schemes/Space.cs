@@ -64,7 +64,8 @@ internal sealed class Space
     {
         (Mesh, Topology, Degree, IsLobatto, this.team, World) = (mesh, mesh.Topology, degree, isLobatto, team, world ?? Communicator.Alone);
         Cell[] cells = Topology.Cells;
-        Blocks = [.. cells.Select(cell => cell.Shape).Distinct().Select((shape, i) => new Block(i, Basis.Orthogonal(shape, degree, isLobatto)))];
+        Blocks =
+            [.. cells.Select(cell => cell.Shape).Distinct().Select((shape, i) => new Block(i, Basis.Orthogonal(shape, degree, isLobatto)))];
         NodeCount = cells.Sum(cell => (long)BlockOf(cell).Nodes);
         Seating = new Seating(Topology, World, cell => BlockOf(cell).Nodes);
         batchOfGroup = new Batch?[Seating.Groups.Length];

@@ -117,7 +117,8 @@ internal sealed class RungeKutta
         Expr scale = Expr.Symbol("@scale");
         var kernels = new Dictionary<(Stage, bool), Kernel>();
         return [.. Stages.Select((stage, i) =>
-            companion is null && kernels.TryGetValue((stage, i == 0), out Kernel? known) ? known : kernels[(stage, i == 0)] = CompileStage(i))];
+            companion is null && kernels.TryGetValue((stage, i == 0), out Kernel? known)
+                ? known : kernels[(stage, i == 0)] = CompileStage(i))];
 
         // Implicit sources widen the register, by their last change δ and by the sum of the shares that the step's result is owed.
         Kernel CompileStage(int index)
@@ -133,7 +134,8 @@ internal sealed class RungeKutta
                 + (stage.Change.Change == 1 ? Explicit(i) + Increment(i) : start[i] + Mixed(stage.Change, i));
 
             // A low-storage method adds a multiple of its new register.
-            Expr Increment(int i) => stage is { Register: { Change: 0, Rate: 1 } sum, Change: var own } && own.Register == own.Rate * sum.Register
+            Expr Increment(int i) =>
+                stage is { Register: { Change: 0, Rate: 1 } sum, Change: var own } && own.Register == own.Rate * sum.Register
                 ? own.Rate * Mixed(sum, i)
                 : Mixed(stage.Change with { Change = 0 }, i);
             IEnumerable<int> rows = Enumerable.Range(0, variables);

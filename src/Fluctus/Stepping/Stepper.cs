@@ -170,12 +170,15 @@ internal sealed class Stepper
         return method;
     }
 
-    /// <summary>Whether the implicit sources start with <c>Σ λ² &lt; 0</c> somewhere. Only the classic method's companion holds those.</summary>
+    /// <summary>
+    /// Whether the implicit sources start with <c>Σ λ² &lt; 0</c> somewhere. Only the classic method's companion holds those.
+    /// </summary>
     private static bool SourcesOscillate(Discretisation scheme)
     {
         if (scheme.Model is not { ImplicitSource: { } source, Law: var law })
             return false;
-        Tensor slopes = law.DivideByWeight(Calculus.Jacobian(source, law.Variables)).Substitute(law.State, [.. scheme.Model.Initial, .. law.Fields]);
+        Tensor slopes =
+            law.DivideByWeight(Calculus.Jacobian(source, law.Variables)).Substitute(law.State, [.. scheme.Model.Initial, .. law.Fields]);
         return new Sampler(scheme.Space, [], [Algebra.Inner(slopes, slopes.Transposed) < 0], scheme.Space.Centre)
             .Summarise(Solution.Empty(scheme.Space))[0].Max > 0;
     }

@@ -125,7 +125,8 @@ public class SchemaTests
 
     /// <summary>The values of a choice, or the keys of a table that takes no others.</summary>
     private static IEnumerable<string>? NamesOf(JsonObject schema) =>
-        schema["enum"]?.AsArray().GetValues<string>().Order() ?? (schema["additionalProperties"] is JsonValue ? KeysOf(schema).Order() : null);
+        schema["enum"]?.AsArray().GetValues<string>().Order()
+            ?? (schema["additionalProperties"] is JsonValue ? KeysOf(schema).Order() : null);
 
     /// <summary>Each part of the schema, with a dotted key that it describes. <c>any</c> stands for a name of the user's.</summary>
     private static IEnumerable<(string Key, JsonObject Schema)> Walk(JsonObject schema, string key)

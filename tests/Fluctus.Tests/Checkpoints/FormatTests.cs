@@ -36,7 +36,8 @@ public class FormatTests
         space.Run("out", "initial={ rho = '1 + x^3', u = 0, p = 1 }", "time.end=0");
         string script = Regex.Match(File.ReadAllText(Repository.PathOf("docs/checkpoints.md")), "(?s)```python(.*?)```").Groups[1].Value;
 
-        (int exitCode, string output, string errors) = Programs.Run(H5pyFactAttribute.Python!, ["-c", script, space.PathOf("out/checkpoint.h5")]);
+        (int exitCode, string output, string errors) =
+            Programs.Run(H5pyFactAttribute.Python!, ["-c", script, space.PathOf("out/checkpoint.h5")]);
 
         Assert.True(exitCode == 0, errors);
         double[][] rows = [.. output.Split('\n', StringSplitOptions.RemoveEmptyEntries)

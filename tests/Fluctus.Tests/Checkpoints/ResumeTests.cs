@@ -66,13 +66,17 @@ public class ResumeTests
         space.Run("shared", "--resume", $"time.max_steps={2 * steps / 3}");
         space.RunOnRanks(4, "shared", "--resume");
 
-        foreach ((string file, string name) in ((string, string)[])[("history.csv", "entropy"), ("probes.csv", "a.p"), ("line-cut.csv", "rho")])
+        foreach ((string file, string name) in
+            ((string, string)[])[("history.csv", "entropy"), ("probes.csv", "a.p"), ("line-cut.csv", "rho")])
             Assert.Equal(space.Column($"alone/{file}", name), space.Column($"shared/{file}", name), (a, b) => Math.Abs(a - b) < 1e-10);
         Assert.Equal(4, (int)space.Summary("shared")["ranks"]!);
         string[] snapshots = [.. XElement.Load(space.PathOf("shared/solution.pvd")).Descendants().Attributes("file").Select(a => a.Value)];
-        Assert.Equal(["0000.pvtu", "0001.pvtu", "0002.vtu", "0003.pvtu", "0004.pvtu"], snapshots.Select(name => name["solution-".Length..]));
-        IEnumerable<string> pieces = XElement.Load(space.PathOf($"shared/{snapshots[^1]}")).Descendants().Attributes("Source").Select(a => a.Value);
-        Assert.Equal(21, pieces.Sum(piece => (int)XElement.Load(space.PathOf($"shared/{piece}")).Descendants().Attributes("NumberOfCells").Single()));
+        Assert.Equal(["0000.pvtu", "0001.pvtu", "0002.vtu", "0003.pvtu", "0004.pvtu"],
+            snapshots.Select(name => name["solution-".Length..]));
+        IEnumerable<string> pieces =
+            XElement.Load(space.PathOf($"shared/{snapshots[^1]}")).Descendants().Attributes("Source").Select(a => a.Value);
+        Assert.Equal(21,
+            pieces.Sum(piece => (int)XElement.Load(space.PathOf($"shared/{piece}")).Descendants().Attributes("NumberOfCells").Single()));
     }
 
     [VtkFact]
@@ -115,8 +119,10 @@ public class ResumeTests
 
         space.Run("out", "--resume", "output.probes={ b = [0.2] }");
 
-        Assert.Equal(space.Column("whole/probes.csv", "a.u").Select((u, row) => row <= 5 ? u : double.NaN), space.Column("out/probes.csv", "a.u"));
-        Assert.Equal(space.Column("whole/probes.csv", "b.u").Select((u, row) => row > 5 ? u : double.NaN), space.Column("out/probes.csv", "b.u"));
+        Assert.Equal(space.Column("whole/probes.csv", "a.u").Select((u, row) => row <= 5 ? u : double.NaN),
+            space.Column("out/probes.csv", "a.u"));
+        Assert.Equal(space.Column("whole/probes.csv", "b.u").Select((u, row) => row > 5 ? u : double.NaN),
+            space.Column("out/probes.csv", "b.u"));
     }
 
     [Theory]
@@ -150,7 +156,8 @@ public class ResumeTests
     [InlineData(Workspace.Wave, "time.end=1e-5", "past the end")]
     [InlineData(Workspace.Tube, "equations.gamma=1.4000001", "'equations.gamma' went from unset to 1.4000001")]
     [InlineData(Workspace.Beach, "equations.manning=0.03", "the source of hu differs")]
-    [InlineData(Workspace.Beach, "fields.b=0.6*x + 0.05*sin(9*x + 4*y) + if(x > 0.95 and y > 0.45, 1e-6, 0)", "the field 'b' differs near (0.9")]
+    [InlineData(
+        Workspace.Beach, "fields.b=0.6*x + 0.05*sin(9*x + 4*y) + if(x > 0.95 and y > 0.45, 1e-6, 0)", "the field 'b' differs near (0.9")]
     public void AnotherCaseIsRefusedAndNothingIsTouched(string text, string options, string difference)
     {
         using var space = new Workspace(text);

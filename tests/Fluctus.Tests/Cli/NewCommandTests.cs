@@ -22,7 +22,8 @@ public sealed class NewCommandTests : IDisposable
     {
         Assert.Equal(0, CaseRun.Command("new", name).ExitCode);
 
-        Assert.All(CurrentFolder.Files, file => Assert.Equal(File.ReadAllBytes(Repository.PathOf($"examples/{file}")), File.ReadAllBytes(file)));
+        Assert.All(CurrentFolder.Files, file =>
+            Assert.Equal(File.ReadAllBytes(Repository.PathOf($"examples/{file}")), File.ReadAllBytes(file)));
         Assert.Contains(File.ReadLines($"{name}.toml"), line => line.StartsWith("# ", StringComparison.Ordinal));
         using var run = CaseRun.OfFile($"{name}.toml", "time.max_steps=2", "output.snapshots=0");
         Assert.Equal(2, run["steps"]);

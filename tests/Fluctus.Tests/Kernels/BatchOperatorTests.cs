@@ -27,7 +27,8 @@ public class BatchOperatorTests
     [InlineData(3, 3, 0.33)]
     public void MirrorsSaveProductsOnASimplex(int dimension, int degree, double share)
     {
-        (Basis basis, PointSet points) = (Basis.Orthogonal(Shape.Simplex(dimension), degree), PointSet.OfDegree(Shape.Simplex(dimension), 2 * degree));
+        (Basis basis, PointSet points) =
+            (Basis.Orthogonal(Shape.Simplex(dimension), degree), PointSet.OfDegree(Shape.Simplex(dimension), 2 * degree));
         Matrix values = basis.Evaluation(points)[0], unit = basis.Test(points)[0] * values;
         Assert.True(unit.Cleaned().IsIdentity);
         Assert.InRange(Mirrors.Of(values).Products.NonZeros, 0, share * points.Count * basis.Count);
@@ -73,7 +74,7 @@ public class BatchOperatorTests
         }
     }
 
-    private static RowBuffer Noise(int points, int width, int seed)
+    internal static RowBuffer Noise(int points, int width, int seed)
     {
         (var buffer, var random) = (new RowBuffer(points, width), new Random(seed));
         foreach (ref double value in buffer.Values)

@@ -5,7 +5,8 @@ namespace Fluctus.Tests.Manual;
 
 /// <summary>
 /// Runs the TOML of one page for two steps. A part of a case is laid over whole ones until one fits:
-/// first those of the page, then those of the folder <c>Contexts</c>, then the examples. A part with a file's name is for a later case to include.
+/// first those of the page, then those of the folder <c>Contexts</c>, then the examples. A part with a file's name is for a later case to
+/// include.
 /// </summary>
 internal sealed class CaseSnippets
 {
@@ -41,6 +42,7 @@ internal sealed class CaseSnippets
             refusals.Add(run.Messages);
         }
 
-        Assert.Fail($"{snippet.Place} does not run. If it is right, add a case that fits it to Manual/Contexts.\n{string.Concat(refusals.Take(12))}");
+        Assert.Fail($"{snippet.Place} does not run. If it is right, add a case that fits it to Manual/Contexts.\n"
+            + string.Concat(refusals.Take(12)));
     }
 }

@@ -41,7 +41,8 @@ internal static class CodeSnippets
     {
         bool isWhole = snippet.Text.StartsWith("using Fluctus", StringComparison.Ordinal);
         var compilation = CSharpCompilation.Create(
-            "Snippet", ((string[])[snippet.Text, ImplicitUsings, isWhole ? "" : Surroundings]).Select(text => CSharpSyntaxTree.ParseText(text)),
+            "Snippet", ((string[])[snippet.Text, ImplicitUsings, isWhole ? "" : Surroundings])
+                .Select(text => CSharpSyntaxTree.ParseText(text)),
             References, new(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable));
         using var image = new MemoryStream();
         Diagnostic[] faults = [.. compilation.Emit(image).Diagnostics.Where(found => found.Severity >= DiagnosticSeverity.Warning)];

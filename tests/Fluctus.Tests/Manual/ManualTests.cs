@@ -26,7 +26,8 @@ public sealed class ManualTests : IDisposable
     [InlineData("csharp", "Console.WriteLine(simulation.Stepper);", null)]
     [InlineData("csharp", "simulation.Sample(\"unheard_of\", 0.5);", null)]
     public void AWrongSnippetIsCaught(string language, string text, string? output) =>
-        Assert.ThrowsAny<Exception>(() => Follow([new("here", language, text), .. output is null ? [] : (Snippet[])[new("", "text", output)]]));
+        Assert.ThrowsAny<Exception>(() =>
+            Follow([new("here", language, text), .. output is null ? [] : (Snippet[])[new("", "text", output)]]));
 
     [Fact]
     public void EveryLinkLeadsSomewhereAndTheReadmeListsEveryPage()
@@ -46,7 +47,8 @@ public sealed class ManualTests : IDisposable
         const BindingFlags Own = BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
         Type[] types = typeof(InputException).Assembly.GetExportedTypes();
         IEnumerable<MemberInfo> members = types.Where(type => !type.IsEnum).SelectMany(type => type.GetMembers(Own))
-            .Where(member => member is PropertyInfo or MethodInfo { IsSpecialName: false } && !member.IsDefined(typeof(CompilerGeneratedAttribute)));
+            .Where(member =>
+                member is PropertyInfo or MethodInfo { IsSpecialName: false } && !member.IsDefined(typeof(CompilerGeneratedAttribute)));
         string[] usual = ["Item", "Count", "GetEnumerator", "ToString", "Message"];
         IEnumerable<string> words = Regex.Split(File.ReadAllText(Repository.PathOf("docs/api.md")).Split("## Reference")[1], @"\W+");
 

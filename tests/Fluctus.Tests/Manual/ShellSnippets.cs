@@ -17,7 +17,8 @@ internal static class ShellSnippets
         foreach (string line in snippet.Text.Replace("\\\n", " ", StringComparison.Ordinal).Split('\n'))
         {
             string[] words = [.. Regex.Matches(line, """(?:"[^"]*"|'[^']*'|[^\s"'])+""").Select(word => word.Value)
-                .TakeWhile(word => word[0] is not ('#' or '>' or '|' or '&')).Select(word => Regex.Replace(word, """(["'])(.*?)\1""", "$2"))];
+                .TakeWhile(word => word[0] is not ('#' or '>' or '|' or '&'))
+                .Select(word => Regex.Replace(word, """(["'])(.*?)\1""", "$2"))];
             if (words is ["dotnet", ..] && words.SkipWhile(word => word != "--project").ElementAtOrDefault(1) is { } project)
                 Assert.True(Path.Exists(Repository.PathOf(project)), $"{snippet.Place}: there is no project {project}.");
             else if (words is not ["dotnet", ..] && words.SkipWhile(word => word != "fluctus").ToArray() is [_, .. var arguments])

@@ -65,7 +65,8 @@ public class ImplicitSourceTests
     {
         using CaseRun run = Solve(
             "equations={ variables = ['a', 'b'], pde = ['dt(a) + dx(b) = k*b', 'dt(b) + dx(a) = -k*a'], entropy = 'a^2 + b^2' }",
-            "equations.entropy_flux=['2*a*b']", "fields.k=10^(6*x)", Box("line", 20), "initial={ a = 'sin(40*x)', b = 1 }", "time.end=3", Implicit);
+            "equations.entropy_flux=['2*a*b']", "fields.k=10^(6*x)", Box("line", 20), "initial={ a = 'sin(40*x)', b = 1 }", "time.end=3",
+                Implicit);
         double[] energy = run.Table("history.csv")["entropy"];
         Assert.All(energy.Zip(energy[1..]), pair => Assert.True(pair.Second <= pair.First));
     }

@@ -103,7 +103,8 @@ public class ReportTests
         Assert.All(integral["values"].Values(), value => Assert.Equal(0.5, value, 1e-3));
         Assert.Equal(["t", $"'{Reported.Hostile}.u"], TableSyntax.Split(File.ReadLines(run.PathOf("probes.csv")).First(), ','));
         Assert.Contains(
-            Reported.HostileFileName, XElement.Load(run.PathOf("maps.vtu")).Descendants().Select(array => (string?)array.Attribute("Name")));
+            Reported.HostileFileName,
+                XElement.Load(run.PathOf("maps.vtu")).Descendants().Select(array => (string?)array.Attribute("Name")));
     }
 
     [Fact]

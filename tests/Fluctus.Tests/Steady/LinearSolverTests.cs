@@ -40,7 +40,8 @@ public class LinearSolverTests
                 product[i] = vector[i] - (i > 0 ? 0.9 * vector[i - 1] : 0);
         }
 
-        (double left, int iterations) = new Gmres(Size, Parallel.Communicator.Alone).Solve(Multiply, vector => Dense.Scale(3, vector), b, x, (1e-12, 1000));
+        (double left, int iterations) =
+            new Gmres(Size, Parallel.Communicator.Alone).Solve(Multiply, vector => Dense.Scale(3, vector), b, x, (1e-12, 1000));
         Assert.InRange(left, 0, 1e-12);
         Assert.InRange(iterations, Gmres.Restart + 1, 999);
         Assert.All(x, (entry, i) => Assert.Equal(Math.Pow(0.9, i), entry, 1e-10));

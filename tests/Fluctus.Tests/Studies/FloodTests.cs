@@ -60,7 +60,8 @@ public class FloodTests
         using var folder = new TemporaryFolder();
         folder.Write("ground.asc", GridText(20, 10, 2, (x, y) => 80 + 0.3 * Math.Sin(x / 3) * Math.Cos(y / 4)));
         folder.Write("survey.asc", GridText(17, 20, 1, (x, y) => x > 8 && y > 12 ? -9999 : 79.5));
-        string text = Field.Replace("{ file = \"ground.asc\" }", "[{ file = 'survey.asc' }, { file = 'ground.asc' }]", StringComparison.Ordinal)
+        string text =
+            Field.Replace("{ file = \"ground.asc\" }", "[{ file = 'survey.asc' }, { file = 'ground.asc' }]", StringComparison.Ordinal)
             .Replace("initial = { h = 0, u = 0, v = 0 }", settings[0], StringComparison.Ordinal);
         using var run = CaseRun.OfFile(folder.Write("case.toml", text),
             ["time.end=2", "output.probes={ surveyed = [512302, 6104703], other = [512333, 6104703] }", .. settings[1..]]);
@@ -111,7 +112,8 @@ public class FloodTests
     [Fact]
     public void FrictionGoesByRegion()
     {
-        using var run = CaseRun.OfText(Field, $"mesh={{ file = '{IntegralTests.Plate}', refine = 2 }}", "equations={ system = 'shallow-water' }",
+        using var run =
+            CaseRun.OfText(Field, $"mesh={{ file = '{IntegralTests.Plate}', refine = 2 }}", "equations={ system = 'shallow-water' }",
             "fields={ manning.regions = { 'east part' = 0.2, default = 0.1 } }", "initial={ h = 1, u = 1, v = 0 }", "time.end=0.005",
             "boundary.default.type=outflow", "output.probes={ west = [0.4, 0.5], east = [1.6, 0.5] }");
 

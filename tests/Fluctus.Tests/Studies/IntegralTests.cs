@@ -101,5 +101,6 @@ public class IntegralTests
     [InlineData("a={ over = 'xmax' }", "'output.integrals.a.of' is missing")]
     [InlineData("a=u", "is not a table")]
     [InlineData("u={ of = 'u' }", "already has a column")]
-    public void WhatCannotBeIntegratedIsRefused(string integral, string cause) => AssertRefused(Carried, cause, $"output.integrals.{integral}");
+    public void WhatCannotBeIntegratedIsRefused(string integral, string cause) =>
+        AssertRefused(Carried, cause, $"output.integrals.{integral}");
 }

@@ -84,7 +84,8 @@ public class MapTests
         double At(string x, string y)
         {
             string[] arguments = ["-valonly", "-geoloc", run.PathOf("map-start.asc"), x, y];
-            using Process gdal = Process.Start(new ProcessStartInfo(GdalFactAttribute.Program, arguments) { RedirectStandardOutput = true })!;
+            using Process gdal =
+                Process.Start(new ProcessStartInfo(GdalFactAttribute.Program, arguments) { RedirectStandardOutput = true })!;
             return Number(gdal.StandardOutput.ReadToEnd());
         }
 
@@ -95,7 +96,8 @@ public class MapTests
     [VtkFact]
     public void VtkReadsTheMapsOfASolid()
     {
-        using var run = CaseRun.OfText(Ring, "mesh={ min = [0, 0, 0], max = [1, 1, 1], cells = [2, 1, 2], element = 'prism' }", "scheme.degree=2",
+        using var run =
+            CaseRun.OfText(Ring, "mesh={ min = [0, 0, 0], max = [1, 1, 1], cells = [2, 1, 2], element = 'prism' }", "scheme.degree=2",
             "initial.u=x*y + z", "output={ snapshots = 0, maps.peak.max = 'u + x' }");
 
         Assert.All(VtkReader.Probe(run.PathOf("maps.vtu"), "peak"), at => Assert.Equal(at.X * at.Y + at.Z + 1 + at.X, at.Value, 1e-5));

@@ -28,7 +28,9 @@ internal static class Study
                        column.Item == header["NODATA_value"] ? double.NaN : column.Item)];
     }
 
-    /// <summary>An ESRI grid of square cells, whose values are a function of the distances from (<see cref="East"/>, <see cref="North"/>).</summary>
+    /// <summary>
+    /// An ESRI grid of square cells, whose values are a function of the distances from (<see cref="East"/>, <see cref="North"/>).
+    /// </summary>
     public static string GridText(int columns, int rows, double size, Func<double, double, double> value) => string.Join('\n',
     [
         FormattableString.Invariant($"ncols {columns}\nnrows {rows}\nxllcorner {East}\nyllcorner {North}\ncellsize {size}"),

@@ -90,7 +90,9 @@ internal sealed class EquationSamples
         ];
     }
 
-    /// <summary>A sample is an element, a time and a state. What the initial state decides, such as a cleaning speed, counts as 1.</summary>
+    /// <summary>
+    /// A sample is an element, a time and a state. What the initial state decides, such as a cleaning speed, counts as 1.
+    /// </summary>
     private double[] Evaluate(double[] samples)
     {
         Expr[] scales = [.. law.System.Scales.Select(scale => scale.Symbol)];

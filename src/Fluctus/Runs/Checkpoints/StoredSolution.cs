@@ -147,7 +147,8 @@ internal sealed class StoredSolution
         public Tables(Shape shape, StoredSolution solution)
         {
             (int degree, int order) = (solution.LatticeDegree, solution.Mesh.Order);
-            PointSet rule = PointSet.OfDegree(shape, Math.Min(Math.Max(2 * degree + 3, degree + shape.Dimension * order), Quadrature.MaxDegree));
+            PointSet rule =
+                PointSet.OfDegree(shape, Math.Min(Math.Max(2 * degree + 3, degree + shape.Dimension * order), Quadrature.MaxDegree));
             (Basis nodal, Basis modes) = (Basis.Equispaced(shape, degree), Basis.Orthogonal(shape, solution.Degree));
             Matrix values = Matrix.Kronecker(nodal.Evaluation(rule));
             Test = new(nodal.Count, rule.Count, (node, point) => values[point, node] * rule.Weights[point]);

@@ -25,7 +25,8 @@ internal sealed class Tracker
     public Tracker(Topology mesh)
     {
         (cells, locator, charts) = (mesh.Cells, new Locator(mesh), new Chart?[mesh.Cells.Length]);
-        rim = [.. mesh.BoundaryFaces().Select(face => face.Cell).Distinct().Select(cell => (cell, cells[cell].Centre(), cells[cell].Size()))];
+        rim = [.. mesh.BoundaryFaces().Select(face => face.Cell).Distinct()
+            .Select(cell => (cell, cells[cell].Centre(), cells[cell].Size()))];
     }
 
     public string Extent => locator.Extent;

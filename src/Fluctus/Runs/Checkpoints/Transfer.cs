@@ -35,7 +35,8 @@ internal sealed class Transfer
         depth = system.Shore is null ? -1 : Array.IndexOf(variables, system.Shore.Depth);
         string? bed = depth >= 0 && system.Shore!.Bed is { Op: Op.Field } field ? $"fields/{Archive.Escape(field.Name!)}" : null;
         bool hasBed = bed is not null && file.Has(bed);
-        solution = StoredSolution.Read(file, [.. variables.Select(q => $"variables/{Archive.Escape(q.Name!)}"), .. hasBed ? [bed!] : (string[])[]]);
+        solution = StoredSolution.Read(
+            file, [.. variables.Select(q => $"variables/{Archive.Escape(q.Name!)}"), .. hasBed ? [bed!] : (string[])[]]);
         RequireCoverage(file, mesh);
 
         // Averaging over a shore would mix the water's level with the land's.
@@ -56,7 +57,8 @@ internal sealed class Transfer
         (EquationSystem system, Dictionary<string, Expr> initial) = (problem.System, problem.Initial!.ToDictionary());
         string[] stored = file.Read<string>("equations/variables"), names = [.. system.Variables.Select(q => q.Name!)];
         if (Shape.All.First(shape => file.Has($"mesh/elements/{shape}")).Dimension is var old && old != system.Dimension)
-            throw Refusal($"The checkpoint '{path}' is {old}D, and the case is {system.Dimension}D.", "Start from a run of the same dimension.");
+            throw Refusal(
+                $"The checkpoint '{path}' is {old}D, and the case is {system.Dimension}D.", "Start from a run of the same dimension.");
         string[] NamesOf(Expr q) => [q.Name!, .. system.Alternatives.Where(other => other.Variable == q).Select(other => other.Name)];
         bool IsGiven(Expr q) => NamesOf(q).Any(initial.ContainsKey);
         if (stored.Except(names).Any() || system.Variables.Any(q => !stored.Contains(q.Name) && !IsGiven(q)))
@@ -75,7 +77,8 @@ internal sealed class Transfer
 
         var transfer = new Transfer(file, system, variables, problem.Mesh.Topology, degree);
         Expr[] arguments = [.. Place.Symbols(system.Dimension)[..^1], transfer.water is null ? 0 : system.Shore!.Bed];
-        Expr Stored(int i) => DelegateFunction.Data($"stored_{variables[i]}", arguments.Length, 1e-6, at => transfer.StateAt(at)[i]).Of(arguments);
+        Expr Stored(int i) =>
+            DelegateFunction.Data($"stored_{variables[i]}", arguments.Length, 1e-6, at => transfer.StateAt(at)[i]).Of(arguments);
         Expr[] values = [.. system.Variables.Select(q => Array.IndexOf(variables, q))
             .Select(i => i < 0 ? 0 : i == transfer.depth ? Maths.Max(Stored(i), 0) : Stored(i))];
 
@@ -127,7 +130,8 @@ internal sealed class Transfer
             (double[][] subcells, double[][] swings) = (solution.SubcellMeans(cell), [.. states]);
             for (int i = 0; i < variables.Length; i++)
             {
-                double Share(double allowed, double reached) => Math.Abs(reached - mean[i]) > 0 ? (allowed - mean[i]) / (reached - mean[i]) : 1;
+                double Share(double allowed, double reached) =>
+                    Math.Abs(reached - mean[i]) > 0 ? (allowed - mean[i]) / (reached - mean[i]) : 1;
                 double upper = Share(subcells[i].Max(), swings.Max(state => state[i]));
                 Shrink(i, Math.Clamp(Math.Min(upper, Share(subcells[i].Min(), swings.Min(state => state[i]))), 0, 1));
             }

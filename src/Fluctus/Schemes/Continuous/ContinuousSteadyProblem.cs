@@ -156,6 +156,7 @@ internal sealed class ContinuousSteadyProblem : ISteadyProblem
             .SelectMany(other => numbering.Of(other)).Distinct().ToArray())];
         ILookup<int, int> cellsOfNode = topology.Cells.SelectMany((_, cell) => numbering.Of(cell).Select(node => (node, cell)))
             .ToLookup(pair => pair.node, pair => pair.cell);
-        return [.. Enumerable.Range(0, numbering.Count).Select(node => cellsOfNode[node].SelectMany(cell => seen[cell]).Distinct().ToArray())];
+        return [.. Enumerable.Range(0, numbering.Count)
+            .Select(node => cellsOfNode[node].SelectMany(cell => seen[cell]).Distinct().ToArray())];
     }
 }

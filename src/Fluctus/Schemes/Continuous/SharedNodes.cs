@@ -67,7 +67,8 @@ internal sealed class SharedNodes
         (pieces, placeOfTerm) = ([.. found], [.. terms]);
         foreach (Batch batch in space.Batches.Where(batch => batch.Live < Lanes.Count))
         {
-            for (int first = batch.FirstNode * Lanes.Count; first < (batch.FirstNode + batch.Block.Nodes) * Lanes.Count; first += Lanes.Count)
+            int end = (batch.FirstNode + batch.Block.Nodes) * Lanes.Count;
+            for (int first = batch.FirstNode * Lanes.Count; first < end; first += Lanes.Count)
                 nodeAtPlace.AsSpan(first, Lanes.Count)[batch.Live..].Fill(nodeAtPlace[first + batch.Live - 1]);
         }
 
@@ -121,7 +122,9 @@ internal sealed class SharedNodes
         return terms;
     }
 
-    /// <summary>Wraps work on a piece for <see cref="Run"/>, or if it assembles nothing, for <see cref="Space.Run(Action{int})"/>.</summary>
+    /// <summary>
+    /// Wraps work on a piece for <see cref="Run"/>, or if it assembles nothing, for <see cref="Space.Run(Action{int})"/>.
+    /// </summary>
     public Action<int> Sweep(Action<NodePiece> work) => chunk =>
     {
         if (chunk < pieces.Length)

@@ -39,7 +39,8 @@ internal sealed class DgResidual
 
         trace = [.. space.Blocks.Zip(Faces.Layouts, (block, layout) => new BatchOperator(
             layout.Faces.Select((points, face) =>
-                new OperatorTerm(new(0, law.Width), block.Basis.Evaluation(points), new(1, law.Width, layout.Start[face] * law.Width, IsStream: true))),
+                new OperatorTerm(new(0, law.Width), block.Basis.Evaluation(points),
+                    new(1, law.Width, layout.Start[face] * law.Width, IsStream: true))),
             law.Width))];
     }
 
@@ -77,7 +78,8 @@ internal sealed class DgResidual
         StatePair pair = Faces.Pair;
         Tensor through = Settings.Flux.Through(pair);
         faceFlux = Faces.Data.Compile(
-            Common.Clock, Port.In(Common.Weight), Port.In(pair.Inside).AsStream, Port.In(pair.Outside), Port.Out(through.Map(FaceSet.TimesArea)),
+            Common.Clock, Port.In(Common.Weight), Port.In(pair.Inside).AsStream, Port.In(pair.Outside),
+            Port.Out(through.Map(FaceSet.TimesArea)),
             Port.Add("faceSum", [.. correction?.FaceSums(Settings.Flux, pair, through) ?? []]).PerRun, rider.PerRun);
 
         Space.ForEachBatch(block => Rules[block.Index].Points, (batch, raw, points) =>

@@ -24,8 +24,8 @@ internal sealed class DgSettings
                 "Give 'entropy' and 'entropy_flux', or set entropy = \"off\".");
         if (Degree == 0 && (Entropy == EntropyMode.Conservative || scheme.Relations.Count > 0
             || scheme is { Entropy: EntropyMode.Stable, Flux: "central" }))
-            throw Refusal(
-                "degree", "The correction moves residuals within an element, and degree 0 has only one.", "Use degree 2 or more, or a flux that dissipates.");
+            throw Refusal("degree", "The correction moves residuals within an element, and degree 0 has only one.",
+                "Use degree 2 or more, or a flux that dissipates.");
 
         string[] offered = [.. law.System.Relations.Select(relation => relation.Name)];
         foreach (string name in scheme.Relations.Except(offered))

@@ -35,7 +35,8 @@ internal sealed class DgSteadyProblem : ISteadyProblem
         firstBlock = Offsets(space.Batches.Select(batch => batch.Live));
         int[] cells = [.. space.Batches.SelectMany(batch => batch.Cells[..batch.Live])];
         BlockStarts = Offsets(cells.Select(cell => space.SeatOf(cell).Batch.Block.Nodes * count));
-        Stencil = new([.. space.Topology.Cells.Select((_, cell) => space.Topology.Neighbours(cell).Append(cell).Distinct().ToArray())], cells);
+        Stencil =
+            new([.. space.Topology.Cells.Select((_, cell) => space.Topology.Neighbours(cell).Append(cell).Distinct().ToArray())], cells);
         volumes = new double[cells.Length];
         new Sampler(space, [], [new GeometrySymbols(space.Dimension).Jacobian], space.Centre).Visit(
             Solution.Empty(space), (batch, _, values) => values.Span(1)[..batch.Live].CopyTo(volumes.AsSpan(firstBlock[batch.Number])));

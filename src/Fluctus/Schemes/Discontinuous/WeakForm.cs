@@ -33,7 +33,8 @@ internal sealed class WeakForm : VolumeTerm
         Tensor normals = Maths.Dot(Tensor.Matrix(d, d, (a, r) => axes[a, r]), metrics);
         Expr[] outputs = [.. Enumerable.Range(0, d).SelectMany(a => Factoring.Contract(law.Flux, normals.Row(a))), .. products];
         fluxWidth = outputs.Length;
-        fluxes = volume.Compile(Common.Clock, Port.In(law.State) with { IsStream = rules.Any(rule => rule.IsCollocated) }, Port.In(slope), Port.Out(outputs));
+        fluxes = volume.Compile(Common.Clock, Port.In(law.State) with { IsStream = rules.Any(rule => rule.IsCollocated) }, Port.In(slope),
+            Port.Out(outputs));
 
         slopes = [.. space.Blocks.Select(block => new BatchOperator(
             from r in Enumerable.Range(0, d)
@@ -43,13 +44,15 @@ internal sealed class WeakForm : VolumeTerm
             components: Math.Min(1, slopeWidth)))];
         test = [.. space.Blocks.Select(block => new BatchOperator(
             Enumerable.Range(0, fluxWidth / n)
-                .Select(r => new OperatorTerm(new(0, fluxWidth, r * n), r < d ? Test(block, r) : block.Basis.Test(PointsOf(block)), new(2, n)))
+                .Select(r =>
+                    new OperatorTerm(new(0, fluxWidth, r * n), r < d ? Test(block, r) : block.Basis.Test(PointsOf(block)), new(2, n)))
                 .Concat(Lift(block, faces.Layouts[block.Index], n, losses: 1, load: 2)),
             n))];
 
         PointSet PointsOf(Block block) => rules[block.Index].Points;
         Matrix[] Test(Block block, int axis) => axes.IsIdentity ? block.Basis.Test(PointsOf(block), axis)
-            : [Enumerable.Range(0, d).Select(r => axes.Inverse()[r, axis] * block.Basis.Test(PointsOf(block), r)[0]).Aggregate((a, b) => a + b)];
+            : [Enumerable.Range(0, d).Select(r => axes.Inverse()[r, axis] * block.Basis.Test(PointsOf(block), r)[0])
+                .Aggregate((a, b) => a + b)];
     }
 
     [MethodImpl(Hot.Path)]

@@ -38,7 +38,8 @@ internal sealed class ShockSensor
         BalanceLaw law = model.Law;
         Tensor sensors = Sensors(law, dg.Settings.Flux.Speeds);
         int count = sensors.Count;
-        clear = new Kernel(Port.Out(Enumerable.Range(0, width = 3 * count).Select(row => (Expr)(row < count ? 0 : double.NegativeInfinity))));
+        clear = new Kernel(
+            Port.Out(Enumerable.Range(0, width = 3 * count).Select(row => (Expr)(row < count ? 0 : double.NegativeInfinity))));
         faceMeasures = [.. dg.Space.Blocks.Select(block => RowBuffer.Broadcast([.. block.Shape.Faces.Select(face => face.Shape.Measure)]))];
 
         // The sums of a face: each sensor's absolute jump, its largest value, and its largest negative.

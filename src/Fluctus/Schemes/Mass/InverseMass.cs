@@ -82,7 +82,8 @@ internal sealed class InverseMass
 
     /// <summary>Where the inverse only scales each node, the factors, so that the next kernel can apply them in passing.</summary>
     [MethodImpl(Hot.Inline)]
-    public Rows? Scales(Batch batch) => inverseJacobian is var (data, row) && IsPointwise(batch) ? data[batch.Number].From(row) : (Rows?)null;
+    public Rows? Scales(Batch batch) =>
+        inverseJacobian is var (data, row) && IsPointwise(batch) ? data[batch.Number].From(row) : (Rows?)null;
 
     public void Prepare(Batch batch, Rows geometry)
     {

@@ -40,7 +40,8 @@ internal sealed class NodalImplicitSources
             {
                 using Scratch scratch = Scratch.Open();
                 Rows state = space.StateModes(nodes.Gather(batch, job!.Target, scratch), scratch);
-                stage.Account(job, batch, space.MassRule, (state, space.Modes(nodes.Gather(batch, changes, scratch), scratch)), gains.Of(batch));
+                stage.Account(job, batch, space.MassRule, (state, space.Modes(nodes.Gather(batch, changes, scratch), scratch)),
+                    gains.Of(batch));
             }),
         ];
     }

@@ -50,7 +50,8 @@ internal sealed class PointSolver
         Expr quality = 1 / Algebra.Inner(residual, residual);
         Expr advances = ((quality > best) & IsFinite(Sum(newton))) | IsWithin(newton, Tolerance);
         Tensor step = Tensor.Vector(rows.Length, i => If(advances, newton[i], last[i] / 2));
-        Expr[] next = [.. all.Select((own, row) => Array.IndexOf(rows, row) is >= 0 and int i ? own + If(advances, step[i], -step[i]) : own)];
+        Expr[] next =
+            [.. all.Select((own, row) => Array.IndexOf(rows, row) is >= 0 and int i ? own + If(advances, step[i], -step[i]) : own)];
 
         // A point whose first guess has no source, such as a negative density, is left to the limiter.
         Expr goesOn = Common.Mask & !IsWithin(step, Tolerance), fails = Common.Mask & (best > 0) & !IsWithin(newton, Stranded);

@@ -14,7 +14,8 @@ internal static class SteadyChecks
             throw Refusal("time.tolerance", $"The tolerance is {Wording.Number(tolerance)}.", "Choose one between 0 and 1, such as 1e-10.");
 
         if (model.ImplicitSource is not null)
-            throw Refusal("time.sources", "Implicit sources belong to steps in time.", "Leave them explicit: a steady solve is implicit throughout.");
+            throw Refusal(
+                "time.sources", "Implicit sources belong to steps in time.", "Leave them explicit: a steady solve is implicit throughout.");
         (string Key, IEnumerable<Expr> Formulas)[] data =
         [
             ("equations", [.. law.Flux, .. law.Products.SelectMany(g => g), .. law.Equations.Select(equation => equation.Source)]),
