@@ -34,17 +34,17 @@ internal static class ConvergeCommand
             if ((code = RunCommand.CodeOf(summary)) == ExitCode.Done)
                 results.Add(new(
                     mesh.ElementCount, simulation.Discretisation.Unknowns,
-                    Math.Pow(mesh.Measure / mesh.ElementCount, 1.0 / mesh.Dimension), summary.Errors));
+                    Math.Pow(mesh.Measure / mesh.ElementCount, 1.0 / mesh.Dimension), summary.Errors, RoundOff(summary)));
 
             if (file.Tolerance is not null)
                 continue;
 
             // The step shrinks fast enough for the error in time to keep pace with the error in space.
             double shrink = Math.Pow(2, Math.Clamp((simulation.Space.Degree + 1.0) / simulation.Stepper.Method.Order, 1, 2.25));
-            stepping =
-                stepping.Step is { } step
-                    ? stepping with { Step = step / shrink }
-                    : stepping with { Cfl = (stepping.Cfl ?? Stepper.DefaultCfl) * 2 / shrink };
+            plan = plan with { Fineness = plan.Fineness * shrink };
+            stepping = stepping.Step is { } step
+                ? stepping with { Step = step / shrink }
+                : stepping with { Cfl = (stepping.Cfl ?? Stepper.DefaultCfl) * 2 / shrink };
         }
 
         if (results.Count > 0 && terminal.World.IsRoot)
@@ -52,12 +52,20 @@ internal static class ConvergeCommand
         return code;
     }
 
+    /// <summary>An error this small has no order. It is judged by the smallest variable that is not itself round-off.</summary>
+    private static double RoundOff(Summary summary)
+    {
+        double[] sizes = [.. summary.Ranges.Take(summary.Simulation.Law.Count).Select(range => Math.Max(-range.Min, range.Max))];
+        return 4e-15 * sizes.Where(size => size > 1e-13 * sizes.Max()).DefaultIfEmpty().Min();
+    }
+
     private static void Report(List<Level> results, string folder, string? title, Terminal terminal)
     {
         string[] names = [.. results[0].Errors.Keys];
         double Error(int level, string name, int norm) => Norms[norm].Of(results[level].Errors[name]);
-        double Order(int level, string name, int norm) =>
-            level == 0 ? double.NaN : Math.Log2(Error(level - 1, name, norm) / Error(level, name, norm));
+        double Order(int level, string name, int norm) => level == 0 || Error(level - 1, name, norm) < results[level].RoundOff
+            ? double.NaN
+            : Math.Log2(Error(level - 1, name, norm) / Error(level, name, norm));
         (string Name, int Norm)[] columns = [.. from name in names from norm in Enumerable.Range(0, Norms.Length) select (name, norm)];
 
         using (var table = new CsvWriter(Path.Combine(folder, "convergence.csv"),
@@ -88,5 +96,5 @@ internal static class ConvergeCommand
         terminal.Output.WriteLine($"results are in {folder}");
     }
 
-    private sealed record Level(int Elements, long Nodes, double Size, IReadOnlyDictionary<string, ErrorNorms> Errors);
+    private sealed record Level(int Elements, long Nodes, double Size, IReadOnlyDictionary<string, ErrorNorms> Errors, double RoundOff);
 }

@@ -39,7 +39,7 @@ internal static class MeshCommand
         [
             ["dimension", $"{mesh.Dimension}"],
             ["elements", Counts(Shapes(mesh))],
-            ["order", $"{mesh.Topology.Order}"],
+            ["geometry order", $"{mesh.Topology.Order}"],
             [mesh.Dimension switch { 1 => "length", 2 => "area", _ => "volume" }, Wording.Number(mesh.Measure)],
             ["sides", Counts(mesh.Topology.Sides())],
             ["regions", Counts(mesh.Topology.Regions())],

@@ -18,6 +18,7 @@ internal sealed partial class Histories(Story story, string folder)
         string path = Path.Combine(folder, "history.csv");
         string[] names = Names(path);
         (int variables, int balances) = (simulation.Law.Count, simulation.Ledger.First.Balances.Length);
+        bool isWeighted = !simulation.Law.Weight.SequenceEqual(Symbolics.Maths.Identity(variables));
 
         // The residual is the last column, and is never left out.
         int[] shown = [.. Enumerable.Range(0, names.Length).Where(i => i < MostColumns || i == names.Length - 1)];
@@ -27,7 +28,8 @@ internal sealed partial class Histories(Story story, string folder)
         JsonNode Chart(int column, double[] values) =>
             simulation.Steady is not null && column == names.Length - 1 ? Entry("residual", "residual", [.. values.Select(Math.Log10)])
             : column > variables + balances ? Entry("integrals", names[column], values)
-            : Entry(column <= variables ? "conservation" : "entropy", $"∫ {names[column]}, change from {Wording.Number(values[0])}",
+            : Entry(column <= variables ? "conservation" : "entropy",
+                $"∫ {(column <= variables && isWeighted ? "weighted " : "")}{names[column]}, change from {Wording.Number(values[0])}",
                 [.. values.Select(value => value - values[0])]);
 
         static JsonObject Entry(string section, string name, double[] values) =>

@@ -71,6 +71,7 @@ internal sealed partial class Page(Story story, string folder)
             ["screen"] = Describe(story.Screen),
             ["subjects"] = new JsonArray([.. story.Subjects.Select(subject =>
                 new JsonObject { ["name"] = Clip(subject.Name), ["layer"] = subject.Layer, ["exact"] = subject.Exact })]),
+            ["firstSubject"] = Array.IndexOf(story.Subjects, story.Telling.First()),
             ["frames"] = story.Film.ToJson(),
             ["maps"] = story.Maps is not var (frame, screen) ? null : new JsonObject
             {

@@ -13,9 +13,7 @@ internal sealed class Picture(Story story)
 
     public Bitmap Draw()
     {
-        Subject[] varying = [.. story.Subjects.Where(subject => !Axis.IsConstant(layers[subject.Layer].Min, layers[subject.Layer].Max))];
-        Subject[] chosen = [.. varying.DefaultIfEmpty(story.Subjects[0]).OrderBy(subject => subject.Rank)
-            .Take(story.Screen is null ? 6 : story.Screen.Slices.Length == 1 ? 4 : 2)];
+        Subject[] chosen = [.. story.Telling.Take(story.Screen is null ? 6 : story.Screen.Slices.Length == 1 ? 4 : 2)];
         Panel[] panels = [.. chosen.Select(subject => story.Screen is { } screen ? Map(subject, screen) : Curve(subject, chosen.Length))];
 
         // Of the ways to arrange them, take the one most like a screen, with few empty places.

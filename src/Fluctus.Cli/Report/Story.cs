@@ -1,4 +1,5 @@
 using Fluctus.Cases;
+using Fluctus.Cli.Drawing;
 using Fluctus.Runs;
 
 namespace Fluctus.Cli.Report;
@@ -13,6 +14,21 @@ internal sealed record Story(CaseFile Case, Summary Summary, Subject[] Subjects,
 {
     /// <summary>A layer for each of <c>[output.maps]</c>, on a screen of their own.</summary>
     public (Frame Frame, Screen? Screen)? Maps { get; init; }
+
+    /// <summary>
+    /// Those that vary in the last frame, the most telling first. What is mere round-off beside the largest variable comes last.
+    /// </summary>
+    public IEnumerable<Subject> Telling
+    {
+        get
+        {
+            Layer[] layers = Film.Frames[^1].Layers;
+            double noise = 1e-13 * layers.Take(Simulation.Law.Count).Max(layer => Math.Max(-layer.Min, layer.Max));
+            return Subjects.Where(subject => !Axis.IsConstant(layers[subject.Layer].Min, layers[subject.Layer].Max))
+                .OrderBy(subject => (layers[subject.Layer].Max - layers[subject.Layer].Min < noise, subject.Rank))
+                .DefaultIfEmpty(Subjects[0]);
+        }
+    }
 
     public Simulation Simulation => Summary.Simulation;
 

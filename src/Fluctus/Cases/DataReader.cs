@@ -60,7 +60,8 @@ internal sealed class DataReader(CaseScope scope, Func<Mesh> regions)
     private Expr Read(Setting setting, Depends allowed, List<(string, RectilinearGrid)> files)
     {
         if (setting.IsList && (setting.Items.Count == 0 || !setting.Items[0].IsTable))
-            throw setting.Error($"'{setting.Key}' is a list.", "Give one formula, or a list of { file = ... } tables.");
+            throw setting.Error($"'{setting.Key}' is a list.",
+                "Give one formula for each component. A list suits only a vector named under 'vectors', or { file = ... } tables.");
         if (setting.IsList)
             return setting.Items.Select(item => Read(item, allowed, files)).Aggregate((a, b) => Maths.If(Maths.IsFinite(a), a, b));
         if (!setting.IsTable)

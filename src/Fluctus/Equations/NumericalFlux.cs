@@ -39,6 +39,9 @@ internal sealed class NumericalFlux
     public bool AlwaysDissipates =>
         Name == "rusanov" && !law.HasProducts && law.Fields.Length == 0 && law.System.Equilibrium is null && !Place.IsUsedBy(law.Weight);
 
+    /// <summary>A scalar flux need not be convex, so its speed can peak between two slow states.</summary>
+    public bool MayPeakBetween => law.Count == 1 && !(Calculus.Degree(law.NormalMatrix, law.Variables) <= 1);
+
     public PathIntegral Path { get; }
 
     public WaveSpeeds Speeds { get; }
@@ -119,9 +122,8 @@ internal sealed class NumericalFlux
         return imbalance + (1 - share) * (outside - inside - imbalance);
     }
 
-    /// <summary>A scalar flux need not be convex, so its speed can peak between two slow states.</summary>
     private Expr[] OnBothSides(StatePair pair, Expr speed) =>
-        law.Count == 1 && !(Calculus.Degree(law.NormalMatrix, law.Variables) <= 1)
+        MayPeakBetween
             ? [pair.In(speed), pair.Out(speed), pair.AtMeanState(speed).Scalar]
             : [pair.In(speed), pair.Out(speed)];
 }

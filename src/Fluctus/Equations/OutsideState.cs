@@ -28,7 +28,9 @@ internal static class OutsideState
                     "List them, as in vectors = [[\"hu\", \"hv\"]], or use the type 'state'.")),
 
             // Copying the inside where a wave enters would feed the solution back into itself.
-            "outflow" => new([], _ => law.State.Zip(ElementMean(law), (trace, mean) => If(flux.Speeds.Slowest >= 0, trace, mean))),
+            "outflow" => new([], _ => law.State.Zip(Calmed(law, flux), (trace, calm) => If(flux.Speeds.Slowest >= 0, trace, calm))),
+            "periodic" => throw Error("'periodic' is not a boundary type.",
+                "Remove this condition, and put periodic = [\"x\"] under [mesh]."),
             _ => throw Error($"The boundary type '{boundary.Type}' is unknown.", Wording.Suggest(boundary.Type, TypesOf(system), "types")),
         };
         foreach (string name in type.Keys is null ? [] : boundary.Values.Keys.Except(type.Keys))
@@ -62,5 +64,19 @@ internal static class OutsideState
         Tensor normal = Normal(system.Dimension);
         Tensor[] vectors = [.. system.Vectors.Select(vector => Tensor.Vector(vector.Take(system.Dimension)))];
         return system.Variables.Replace(vectors.SelectMany(v => v), vectors.SelectMany(v => v - 2 * Dot(v, normal) * normal));
+    }
+
+    /// <summary>
+    /// The element's mean. Over a slope, a lake has a level surface and a river an even depth, so there the trace moves toward the mean
+    /// by the smaller of the two differences. That keeps both.
+    /// </summary>
+    private static Expr[] Calmed(BalanceLaw law, NumericalFlux flux)
+    {
+        Expr[] mean = ElementMean(law);
+        if (law.Fields.Length == 0)
+            return mean;
+        Tensor imbalance = flux.Imbalance(new StatePair(law, law.State, mean, law.Normal));
+        static Expr Minmod(Expr a, Expr b) => Max(Min(a, b), Min(Max(a, b), 0));
+        return [.. law.Variables.Select((q, i) => q + Minmod(mean[i] - q, imbalance[i])), .. law.State[law.Count..]];
     }
 }

@@ -108,7 +108,9 @@ internal static class CellGeometry
         if (cell.Order == 1 && cell.Shape.IsSimplex)
             return true;
         (_, double[][] nodes, int[] axisEnds, _, _, _) = TablesOf(cell);
-        double noise = 4e-15 * cell.Size() + 5e-16 * cell.Nodes.Max(Math.Abs);
+
+        // Far from the origin, round-off bends a cell enough to stir a lake.
+        double noise = Math.Min(4e-15 * cell.Size() + 5e-16 * cell.Nodes.Max(Math.Abs), 1e-12 * cell.Size());
         for (int i = 0; i < cell.Nodes.Length; i++)
         {
             (int node, int k) = Math.DivRem(i, axisEnds.Length);

@@ -199,7 +199,7 @@ internal sealed class Run
     private void StepInTime(ResultFiles files)
     {
         solving.Start();
-        Simulation.Step(Math.Min(snapshots.Next, probes.Next), plan.End);
+        Simulation.Step(Math.Min(snapshots.Next, probes.Next), plan.End, plan.Fineness);
         solving.Stop();
         Followers.ForEach(follower => follower.AtState());
         if (probes.IsDue(Simulation.Time) || plan.ProbeInterval is null)

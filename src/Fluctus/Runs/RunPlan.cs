@@ -9,6 +9,9 @@ internal sealed record RunPlan(double End)
     /// <summary>The residual at which a steady run has converged; null for a run in time.</summary>
     public double? Tolerance { get; init; }
 
+    /// <summary>Divides the longest step that data which changes in time allows.</summary>
+    public double Fineness { get; init; } = 1;
+
     public long MaxSteps { get; init; } = long.MaxValue;
 
     /// <summary>Evenly spaced, after the initial one.</summary>

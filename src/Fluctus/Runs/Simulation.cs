@@ -175,7 +175,7 @@ public sealed class Simulation : IDisposable
     public void Dispose() => team.Dispose();
 
     /// <summary><paramref name="horizon"/> is the end of the whole run.</summary>
-    internal void Step(double until, double horizon)
+    internal void Step(double until, double horizon, double fineness = 1)
     {
         if (Steady is not null)
             throw new InvalidOperationException("Steps in time cannot follow a steady solve. Make a new simulation for them.");
@@ -186,7 +186,7 @@ public sealed class Simulation : IDisposable
         int next = found < 0 ? ~found : found + 1;
         bool mustLook = Discretisation.Model.DependsOnTime || double.IsInfinity(Stepper.StableStep);
         Stepper.Step(next < corners.Length && corners[next] < until * (1 - 1e-12) ? corners[next] : until,
-            mustLook ? horizon / FewestStepsWithChangingData : horizon);
+            mustLook ? horizon / FewestStepsWithChangingData / fineness : horizon);
         if (watch.IsWatching && Time - lastLook >= horizon / LooksAtHyperbolicity)
             LookAtHyperbolicity();
         if (promisesEntropy && Discretisation.WasLimited)

@@ -91,7 +91,7 @@ internal static class InputChecks
     /// <summary>Each variable's sign comes before the next variable, since a zero density leaves the energy undefined.</summary>
     private static IEnumerable<Demand> InitialDemands(Model model)
     {
-        const string Remedy = "The system needs it to be positive everywhere.";
+        const string Remedy = "The system needs it to be positive everywhere. In place of dry land or vacuum, give a thin film.";
         (Expr Formula, string Name)[] positives = [.. Positives(model)];
         foreach ((Expr variable, Expr value) in model.Law.Variables.Zip(model.Initial))
         {
@@ -121,10 +121,14 @@ internal static class InputChecks
     private static IEnumerable<Demand> TermDemands(Model model)
     {
         (BalanceLaw law, EquationSystem system) = (model.Law, model.Problem.System);
+
+        // A zero that the simplifier cannot see, or it would take 0/0 for 0.
+        Expr zero = Maths.X < Maths.Coordinates[0];
+        Expr[] opaque = [.. law.Variables.Zip(model.Initial, (q, value) => value.IsZero && !system.IsBuiltIn ? zero : q)];
         Demand Finite(string subject, Expr formula, string key) => new(
             $"In the initial state, {subject}",
-            AtStart(model, formula).Replace(law.Normal, Maths.Identity(law.Dimension).Row(0)),
-            "Look for a division by zero, or a root or logarithm of a negative number.",
+            AtStart(model, formula.Replace(law.Variables, opaque)).Replace(law.Normal, Maths.Identity(law.Dimension).Row(0)),
+            "Look for a division by zero, as on dry land, or a root or logarithm of a negative number.",
             key);
 
         // On dry land, velocities have no value.

@@ -157,7 +157,7 @@ internal sealed class Stepper
                 ?? throw Refusal("integrator", $"There is no integrator '{name}'.",
                     Wording.Suggest(name, RungeKutta.All.Select(known => known.Name), "integrators"))
             : SourcesOscillate(scheme) ? RungeKutta.Classic
-            : suitsEuler && !settings.Relaxation && scheme.Model.ImplicitSource is null ? RungeKutta.Euler
+            : suitsEuler && !settings.Relaxation && scheme.Model is { ImplicitSource: null, DependsOnTime: false } ? RungeKutta.Euler
             : degree < 3 ? RungeKutta.Ssp3
             : scheme.HasLimiter ? RungeKutta.Ssp4
             : RungeKutta.LowStorage;
@@ -285,6 +285,9 @@ internal sealed class Stepper
         Attempt(step, cautiousStages, () => (violation = scheme.FindViolation(next)) is not null);
         scheme.Load(State, Time, isWary: true);
         string remedy = settings.Step is not null || settings.Cfl > 1 ? "Shorten the time step, or leave it automatic."
+            : scheme.Model.Law.System.Shore is { } shore && scheme.Model.Problem.Source.ContainsKey(shore.Depth.Name!)
+            ? $"A source must not take more than is there: let a loss fade with the depth, as in -rate*min({shore.Depth}/0.001, 1)."
+            : violation is null && IsImplicit ? "Smooth any jump in the sources: write tanh(u/0.001) for sign(u)."
             : scheme.HasLimiter || scheme.Model.Law.IsLinear
             ? "Check the boundary conditions, the sources, and that the system is hyperbolic there."
             : "Turn the limiter on, refine the mesh, or check the boundary conditions and the sources.";

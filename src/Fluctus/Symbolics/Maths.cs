@@ -121,10 +121,13 @@ public static class Maths
     public static Tensor Div(Tensor a) => a.ContractLast((entry, k) => Along(Coordinates[k], entry));
 
     /// <summary>The gradient of a scalar, or of each component of a vector.</summary>
-    public static Tensor Grad(Tensor a, int dimension) => a.Extend(dimension, (entry, k) => Along(Coordinates[k], entry));
+    public static Tensor Grad(Tensor a, int dimension) => a.Extend(dimension, (entry, k) => Along(Coordinates[k], entry)).AsGradient();
 
-    /// <summary>Contracts the last index of <paramref name="a"/> with the first of <paramref name="b"/>.</summary>
-    public static Tensor Dot(Tensor a, Tensor b) => a.Dot(b);
+    /// <summary>
+    /// Contracts the last index of <paramref name="a"/> with the first of <paramref name="b"/>.
+    /// As on paper, a vector times the <see cref="Grad"/> of a vector is the derivative along it, <c>(a·∇)v</c>.
+    /// </summary>
+    public static Tensor Dot(Tensor a, Tensor b) => a.Rank == 1 && b.IsGradient ? b.Dot(a) : a.Dot(b);
 
     /// <summary>The matrix with entries <c>a[i]*b[j]</c>.</summary>
     public static Tensor Outer(Tensor a, Tensor b) => a.Extend(b.Count, (entry, j) => entry * b[j]);

@@ -155,7 +155,8 @@ internal sealed class Parser
     private Tensor Call(Token name)
     {
         if (scope.Names.Contains(name.Text))
-            throw Error(name, $"'{name.Text}' is a value here, not a function", $"To multiply, write {name.Text}*(...).");
+            throw Error(name, $"'{name.Text}' is a value here, not a function",
+                $"If it is defined as a formula, write {name.Text} alone. To multiply, write {name.Text}*(...).");
         if (name.Text == "root")
             return Root();
         if (!Vocabulary.Functions.TryGetValue(name.Text, out Vocabulary.Entry? function))
@@ -226,6 +227,7 @@ internal sealed class Parser
         string cause = Current.Kind == TokenKind.End ? "The formula ends" : $"'{Current.Text}' stands";
         string remedy = Current.Kind is TokenKind.Name or TokenKind.Number || Current.Text == "("
             ? "To multiply, write '*' before it."
+            : expected == "')'" && Current.Text == "=" && text.Count('(') > text.Count(')') ? "Close the bracket before it."
             : Spelling.Remedy(Current.Text, scope) ?? "Check the brackets and operators; numbers take a decimal point.";
         return Error(Current, $"{cause} where {expected} should be", remedy);
     }

@@ -18,6 +18,10 @@ internal static class Spelling
         "e" => "For a power of e, write exp(...).",
         "ln" => "Write log(...), which is the natural logarithm.",
         "log10" => "Write log(...)/log(10).",
+        "rot" => "Write curl(...).",
+        "d" => "Write a derivative as dt(...) or dx(...).",
+        "dxx" or "dyy" or "dzz" or "dtt" or "dxy" or "laplace" or "laplacian" or "Δ" or "∆" =>
+            "Only first derivatives can be used. A wave equation becomes a system with its slopes as further variables.",
         "pow" => "Write a^b.",
         "&" or "!" => "Write 'and', 'or' and 'not'.",
         "|" => "Write abs(...) for a size, and 'or' for either of two conditions.",
@@ -32,10 +36,16 @@ internal static class Spelling
         "°" => "Angles are in radians: write 30*pi/180.",
         "\"" or "'" or "“" or "”" or "‘" or "’" or "′" => "A formula has no quotes or primes inside it; write a derivative as dx(...).",
         [.. var stem, '_', var axis] when "xyzt".Contains(axis) && scope.Names.Contains(stem) => $"Write a derivative as d{axis}({stem}).",
+        _ when Factors(text, scope) is var (first, second) => $"To multiply, write {first}*{second}.",
         _ when text.Any(letter => letter is >= 'ʰ' and <= 'ˣ' or >= 'ᴬ' and <= 'ᵛ' or >= '⁰' and <= 'ⁿ') =>
             "Only whole numbers may be raised; write any other power as a^(b).",
         _ when !Ascii.IsValid(text) && !Lexer.IsName(text) =>
             $"The character U+{text.EnumerateRunes().First().Value:X4} is not part of formulas; retype it on the keyboard.",
         _ => null,
     };
+
+    /// <summary>Two names that were written side by side.</summary>
+    private static (string, string)? Factors(string text, IScope scope) =>
+        scope.Names.FirstOrDefault(name => text.StartsWith(name, StringComparison.Ordinal) && scope.Names.Contains(text[name.Length..]))
+            is { } first ? (first, text[first.Length..]) : null;
 }

@@ -23,6 +23,9 @@ public sealed class Tensor : IReadOnlyList<Expr>
 
     internal int Rank => extents.Length;
 
+    /// <summary>It was written as the gradient of a vector.</summary>
+    internal bool IsGradient { get; private init; }
+
     internal int RowCount => extents[0];
 
     internal Tensor Transposed => Matrix(extents[1], extents[0], (i, j) => this[j, i]);
@@ -88,6 +91,8 @@ public sealed class Tensor : IReadOnlyList<Expr>
     internal Tensor Map(Func<Expr, Expr> change) => new(extents, entries.Select(change));
 
     internal Tensor WithEntries(IEnumerable<Expr> others) => new(extents, others);
+
+    internal Tensor AsGradient() => new(extents, entries) { IsGradient = Rank == 2 };
 
     /// <summary>Adds a last index.</summary>
     internal Tensor Extend(int extent, Func<Expr, int, Expr> entry) =>

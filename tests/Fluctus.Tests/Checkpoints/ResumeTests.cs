@@ -173,6 +173,7 @@ public class ResumeTests
     [Theory]
     [InlineData("equations={ variables = ['u'], pde = ['dt(u) + dx(0.5*u*u) = 0'] }", "The case changes at t = ")]
     [InlineData("scheme.limiter=false|time.end=0.1", "'scheme.limiter' went from unset to false")]
+    [InlineData("output.probes.a=[0.3]", "keep the old meaning of their columns: 'output.probes.a' went")]
     [InlineData("initial.u=1", "does not use its initial state")]
     [InlineData("time.cfl=0.4|time.integrator=rk4|title=Another|output={ report = false }|mesh.max=['2/2']", null)]
     public void OtherChangesAreAccepted(string options, string? warning)

@@ -24,6 +24,21 @@ public class UnsteadyTests
     }
 
     [Fact]
+    public void ResidualDistributionKeepsItsOrderUnderTheCorrection()
+    {
+        const string Smooth = """
+            equations.system = "burgers"
+            exact = { manufacture = true, u = "2 + sin(2*pi*(x - t))" }
+            mesh = { min = [0], max = [1], cells = [32], periodic = ["x"] }
+            scheme = { method = "rd", degree = 2, entropy = "stable" }
+            time.end = 0.2
+            """;
+        using CaseRun coarse = CaseRun.OfText(Smooth), fine = CaseRun.OfText(Smooth, "mesh.refine=1");
+
+        Assert.InRange(Math.Log2(coarse["errors.u.l2"] / fine["errors.u.l2"]), 2.8, 3.5);
+    }
+
+    [Fact]
     public void PureGalerkinKeepsItsEntropyOnlyWithTheCorrection()
     {
         using CaseRun corrected = Run(Hump, ""), plain = Run(Hump, "entropy=off");

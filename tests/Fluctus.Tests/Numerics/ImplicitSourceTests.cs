@@ -60,6 +60,22 @@ public class ImplicitSourceTests
         Assert.InRange(Math.Log2(Error("1e-3") / Error("5e-4")), 1.9, 3.1);
     }
 
+    /// <summary>The limit is Burgers' equation, whose solution stays between its initial values.</summary>
+    [Fact]
+    public void ANonlinearSourceTurnsTheLimiterOn()
+    {
+        using var run = CaseRun.OfText("""
+            equations = { variables = ["u", "v"], pde = ["dt(u) + dx(v) = 0", "dt(v) + 4*dx(u) = 1e8*(u^2/2 - v)"] }
+            mesh = { min = [-1], max = [1], cells = [40] }
+            initial = { u = "if(x < 0, 1, 0)", v = "if(x < 0, 0.5, 0)" }
+            boundary.default.type = "outflow"
+            time = { end = 0.5, sources = "implicit" }
+            """);
+
+        Assert.InRange(run["range.u.max"], 0.99, 1.05);
+        Assert.InRange(run["range.u.min"], -0.05, 0.01);
+    }
+
     [Fact]
     public void AStiffRotationDoesNotGrow()
     {

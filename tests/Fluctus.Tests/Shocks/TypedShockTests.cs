@@ -51,6 +51,24 @@ public class TypedShockTests
         Assert.Equal(1, run["range.limiter.max"]);
     }
 
+    /// <summary>Buckley and Leverett's speed is 0 at both of the first two states, and peaks between them.</summary>
+    [Theory]
+    [InlineData(2)]
+    [InlineData(60)]
+    public void FiniteVolumesKeepASaturationUnderOne(int steps)
+    {
+        using var run = CaseRun.OfText("""
+            equations = { variables = ["S"], pde = ["dt(S) + dx(S^2/(S^2 + (1 - S)^2/2)) = 0"] }
+            mesh = { min = [0], max = [1], cells = [50] }
+            initial.S = 0
+            boundary = { xmin = { type = "state", S = 1 }, xmax.type = "outflow" }
+            scheme.degree = 0
+            time.end = 0.5
+            """, $"time.max_steps={steps}");
+
+        Assert.InRange(run["range.S.max"], 0.5, 1);
+    }
+
     [Fact]
     public void ALakeRestsWhereItsDepthMakesTheLimiterAct()
     {

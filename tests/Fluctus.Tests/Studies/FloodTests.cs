@@ -26,7 +26,7 @@ public class FloodTests
 
         [boundary]
         xmin = { type = "discharge", flow = 10 }
-        xmax = { type = "state", h = "h_in", u = "max(u_in, 0)", v = 0 }
+        xmax.type = "outflow"
         default.type = "wall"
 
         [output]
@@ -35,26 +35,31 @@ public class FloodTests
         integrals.outflow = { of = "hu*nx + hv*ny", over = "xmax" }
         """;
 
-    [Fact]
-    public void RainFromASeriesAddsItsVolumeAndGathersInPools()
+    [Theory]
+    [InlineData(2, 0.97)]
+    [InlineData(0, 0.9)]
+    public void RainFromASeriesAddsItsVolumeAndGathersInPools(int degree, double pooled)
     {
         using var folder = new TemporaryFolder();
         folder.Write("ground.asc", GridText(40, 20, 1, (x, y) => 80 + 0.3 * Math.Cos(Math.PI * x / 10) + 0.002 * (y - 10) * (y - 10)));
         folder.Write("storm.csv", "s,mm/h\n0,0\n37,900\n90,300\n90,600\n131,0\n");
         using var run = CaseRun.OfFile(
             folder.Write("case.toml", $"series.rain = {{ file = 'storm.csv', column = 'mm/h', scale = '1/3.6e6', after = 0 }}\n{Field}"),
-            "source.h=rain", "time.end=400", "output.integrals={ volume.of = 'h', low.of = 'if(b < 80, h, 0)' }");
+            "source.h=rain", "time.end=400", $"scheme.degree={degree}",
+            "output.integrals={ volume.of = 'h', low.of = 'if(b < 80, h, 0)' }");
 
         double fallen = 40 * 20 * (37 * 450 + 53 * 600 + 41 * 300) / 3.6e6;
         Assert.Equal(1, run.History("h")[^1] / fallen, 1e-10);
         Assert.All(run.History("h").Zip(run.History("volume")), row => Assert.Equal(row.First, row.Second, 1e-10));
-        Assert.InRange(run.History("low")[^1] / fallen, 0.97, 1 + 1e-10);
+        Assert.InRange(run.History("low")[^1] / fallen, pooled, 1 + 1e-10);
     }
 
     [Theory]
     [InlineData("initial={ eta = 80.1, u = 0, v = 0 }")]
     [InlineData("initial={ eta = { file = 'ground.asc', scale = 0, offset = 81 }, u = 0, v = 0 }", "mesh.element=quad")]
     [InlineData("initial={ eta = 81, u = 0, v = 0 }", "scheme.method=galerkin")]
+    [InlineData("initial={ eta = 81, u = 0, v = 0 }", "boundary.default.type=outflow")]
+    [InlineData("initial={ eta = 81, u = 0, v = 0 }", "mesh.map=['x - (x - 512300)/97', 'y - (y - 6104700)/89']")]
     public void ALakeRestsOnPatchedGridsInProjectedCoordinates(params string[] settings)
     {
         using var folder = new TemporaryFolder();

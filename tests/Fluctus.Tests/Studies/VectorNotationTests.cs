@@ -27,6 +27,13 @@ public class VectorNotationTests
         "['dt(r) + dx(a) + dy(b) = 0', 'dt(a) + dx(a^2/r + p) + dy(a*b/r) = 0', 'dt(b) + dx(a*b/r) + dy(b^2/r + p) = 0', "
             + "'dt(E) + dx((E + p)*a/r) + dy((E + p)*b/r) = 0']");
 
+    [Theory]
+    [InlineData("dot(U, grad(U))")]
+    [InlineData("dot(grad(U), U)")]
+    public void AVectorTimesAGradientIsTheDerivativeAlongIt(string term) => AssertAlike(
+        ["equations={ variables = ['u', 'v'], vectors.U = ['u', 'v'] }", "initial={ u = '1 + y', v = 'x*y' }"],
+        $"['dt(U) + {term} = 0']", "['dt(u) + u*dx(u) + v*dy(u) = 0', 'dt(v) + u*dx(v) + v*dy(v) = 0']");
+
     [Fact]
     public void Maxwell() => AssertAlike(
         ["equations={ variables = ['Ex', 'Ey', 'Ez', 'Hx', 'Hy', 'Hz'], vectors = { E = ['Ex', 'Ey', 'Ez'], H = ['Hx', 'Hy', 'Hz'] } }",

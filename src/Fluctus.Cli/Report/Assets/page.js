@@ -20,9 +20,9 @@ function painter(figure, draw) {
 }
 
 /** A row of buttons, of which one is pressed. */
-function choices(parent, names, onChange) {
-  const state = { index: 0 };
-  state.buttons = names.map((name, i) => add(parent, "button", { "aria-pressed": i === 0 }, name));
+function choices(parent, names, onChange, first = 0) {
+  const state = { index: first };
+  state.buttons = names.map((name, i) => add(parent, "button", { "aria-pressed": i === first }, name));
   state.buttons.forEach((button, i) => button.onclick = () => {
     state.index = i;
     state.buttons.forEach(other => other.ariaPressed = other === button);
@@ -51,7 +51,7 @@ function showSolution() {
     return drawSubject(parts, width, data.screen, frame, subject,
       { range: byId("fixed").checked ? span(all) : null, failure: frame === data.frames[last] ? data.failure : null });
   });
-  const quantity = choices(byId("quantities"), data.subjects.map(subject => subject.name), redraw);
+  const quantity = choices(byId("quantities"), data.subjects.map(subject => subject.name), redraw, data.firstSubject);
   Object.assign(slider, { max: last, value: last, oninput: redraw });
   Object.assign(byId("fixed"), { checked: !data.screen && !data.failure && data.clockName === "t", onchange: redraw });
   byId("timeline").hidden = last === 0;

@@ -13,6 +13,7 @@ internal sealed class Identity(Simulation simulation, IReadOnlyDictionary<string
     private const string StartAnew = "To start a new run from this state, use [initial] from with another folder.";
 
     private static readonly string[] Physics = ["equations", "fields", "define", "source", "series"];
+    private static readonly string[] Columns = ["output.probes.", "output.integrals.", "output.quantities."];
 
     private readonly Space space = simulation.Space;
     private readonly EquationSamples equations = new(simulation.Discretisation.Model, simulation.Space);
@@ -53,8 +54,10 @@ internal sealed class Identity(Simulation simulation, IReadOnlyDictionary<string
             throw Other("other equations", term, Changes(Physics), StartAnew);
 
         string? data = Changes([.. Physics, "boundary", "point_sources", "exact.manufacture", "scheme"]), start = Changes(["initial"]);
+        string? columns = Changes([.. old.Keys.Where(key => Columns.Any(key.StartsWith) && settings.ContainsKey(key))]);
         return
         [
+            .. columns is null ? [] : (string[])[$"The tables' earlier rows keep the old meaning of their columns: {columns}."],
             .. data is null ? [] : (string[])[$"The case changes at t = {Wording.Number(file.Read<double>("clock/time")[0])}: {data}."],
             .. start is null ? [] : (string[])[$"A resumed run does not use its initial state, which has changed: {start}."],
         ];

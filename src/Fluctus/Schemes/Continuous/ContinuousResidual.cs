@@ -149,7 +149,7 @@ internal sealed class ContinuousResidual
         using Scratch scratch = Scratch.Open();
 
         // Testing the jump against ṽ puts kinks in the residual, on which Newton's method would stall.
-        Rows? tests = form == Form.InTime ? correction?.FirstTest(batch, scratch, DefersLimiter) : null;
+        Rows? tests = form == Form.InTime ? correction?.FirstTest(batch, scratch) : null;
         jump!.Trace(batch, space.Nodes.Gather(batch, job!.Current, scratch), tests);
     }
 

@@ -72,8 +72,7 @@ internal sealed class NodalCorrection
     }
 
     /// <summary>The entropy's test vector, where that is enforced.</summary>
-    public Rows FirstTest(Batch batch, Scratch scratch, bool meetsLumpedMass) =>
-        space.Nodes.Gather(batch, meetsLumpedMass ? parts[0].LumpedTest : parts[0].Test, scratch);
+    public Rows FirstTest(Batch batch, Scratch scratch) => space.Nodes.Gather(batch, parts[0].Test, scratch);
 
     /// <summary>Corrects a load without sources. <paramref name="sums"/> holds each balance's target and the size of its terms.</summary>
     public void Apply(Batch batch, Rows coefficients, Rows sums, Rows load)

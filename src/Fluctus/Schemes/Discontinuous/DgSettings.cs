@@ -17,7 +17,9 @@ internal sealed class DgSettings
         BalanceLaw law = model.Law;
         (Degree, IsLobatto, IsSplit) = (space.Degree, space.IsLobatto, scheme.Volume == VolumeForm.Split);
         Mass = scheme.Mass ?? MassInverse.Conservative;
-        HasLimiter = scheme.Limiter ?? !law.IsLinear;
+
+        // A relaxation system has linear fluxes, and the shocks of its equilibrium.
+        HasLimiter = scheme.Limiter ?? !(law.IsLinear && (law.System.IsBuiltIn || Calculus.Degree(model.Source, law.Variables) <= 1));
         Entropy = scheme.Entropy ?? (law.Entropy is not null && !law.IsLinear ? EntropyMode.Stable : EntropyMode.Off);
         if (Entropy != EntropyMode.Off && law.Entropy is null)
             throw Refusal("entropy", "The correction needs an entropy, and this system has none.",

@@ -16,6 +16,7 @@ internal sealed class StepBound
     private readonly RowBuffer scales;
     private readonly DataKernel faceSpeed;
     private readonly DataKernel? sourceRate;
+    private readonly bool sharesSpeeds;
     private readonly Kernel addFace;
     private readonly Kernel keepLargest;
 
@@ -35,6 +36,8 @@ internal sealed class StepBound
         if (!stiffness.IsZero)
             sourceRate = volume.Compile(Common.Clock, Port.In(law.State), Largest(Maths.If(Maths.IsFinite(stiffness), stiffness, 0)));
 
+        // Finite volumes stay within their bounds only if a face that alone is fast is not averaged with slow ones.
+        sharesSpeeds = space.Degree == 0 && flux.MayPeakBetween;
         Expr[] terms = Graph.Symbols("term", 2);
         addFace = new Kernel(Port.In(terms[0]), Port.In(terms[1]), Port.Add("rate", terms[0] * terms[1]));
         keepLargest = new Kernel(Port.In(terms[0]), Largest(terms[0]));
@@ -67,6 +70,8 @@ internal sealed class StepBound
     {
         Rows rate = work.Scratch.Totals(1);
         sourceRate?.Run(work.Batch.Number, work.Rule.Count, work.Clock, work.Values, rate);
+        if (sharesSpeeds)
+            keepLargest.Run(work.Layout.Faces.Length, speeds, speeds = speeds.Fixed);
         addFace.Run(work.Layout.Faces.Length, scales.Rows.At(faces.Slot(work.Batch, 0)), speeds, rate);
         keepLargest.Run(1, rate, largest);
     }
