@@ -176,7 +176,8 @@ public sealed class CaseFile
     /// <summary>The system for showing, with the user's names for its parts. Parameters and defined numbers keep their names.</summary>
     internal (EquationSystem System, Dictionary<string, Expr> Names, IReadOnlyDictionary<string, Expr> Sources) AsWritten()
     {
-        Dictionary<string, Expr> defined = Scalars(scope.ValuesOf(Definitions));
+        (Dictionary<string, Expr> defined, Dictionary<string, Expr> series) =
+            (Scalars(scope.ValuesOf(Definitions)), Scalars(scope.ValuesOf(Series)));
         Dictionary<string, Expr> numbers = defined.Where(entry => entry.Value.IsConstant && !entry.Value.IsZero).ToDictionary();
         if (Problem.System.IsBuiltIn)
         {
@@ -185,7 +186,7 @@ public sealed class CaseFile
             Dictionary<string, Expr> Reworded(IReadOnlyDictionary<string, Expr> formulas) => formulas.Keys
                 .Zip(formulas.Values.Replace(shown.Select(q => Problem.System.Quantities[q.Key]), shown.Select(q => q.Value)))
                 .ToDictionary();
-            return (named, Reworded(Merged([.. numbers, .. defined, .. Problem.System.Quantities])), Reworded(Problem.Source));
+            return (named, Reworded(Merged([.. numbers, .. series, .. defined, .. Problem.System.Quantities])), Reworded(Problem.Source));
         }
 
         var names = new CaseScope(scope.Dimension) { Constants = [.. numbers.Keys.Select(Expr.Symbol)] };
@@ -193,7 +194,8 @@ public sealed class CaseFile
         foreach (Setting table in (Setting[])[Fields, Series, Quantities])
             names.DefineAll(table, (name, _) => scope.Find(name)!);
         EquationSystem system = new SystemReader(root, names, data).Read();
-        return (system, Merged([.. numbers, .. Scalars(names.ValuesOf(Definitions)), .. Problem.System.Quantities]), Problem.Source);
+        defined = Scalars(names.ValuesOf(Definitions));
+        return (system, Merged([.. numbers, .. series, .. defined, .. Problem.System.Quantities]), Problem.Source);
     }
 
     private static Dictionary<string, Expr> Merged(KeyValuePair<string, Expr>[] entries) => entries.DistinctBy(e => e.Key).ToDictionary();
