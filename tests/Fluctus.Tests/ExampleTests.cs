@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Globalization;
 using Fluctus.Tests.Manual;
 using Fluctus.Tests.Support;
@@ -78,11 +77,9 @@ public class ExampleTests
         using var folder = new TemporaryFolder();
         string[] arguments = [Path.Combine(AppContext.BaseDirectory, "Burgers.dll"), folder.PathOf("u.vtu")];
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        using Process process = Process.Start(new ProcessStartInfo(host, arguments) { RedirectStandardOutput = true })!;
 
-        Dictionary<string, double> printed = process.StandardOutput.ReadToEnd().Trim().Split('\n').Select(line => line.Split(':'))
+        Dictionary<string, double> printed = Programs.Run(host, arguments).Output.Trim().Split('\n').Select(line => line.Split(':'))
             .ToDictionary(parts => parts[0], parts => double.Parse(parts[1], CultureInfo.InvariantCulture));
-        process.WaitForExit();
 
         Assert.Equal(1.5, printed["crest"], 1e-3);
         Assert.Equal(2 * Math.PI, printed["integral"], 1e-12);

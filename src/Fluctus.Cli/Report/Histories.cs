@@ -18,7 +18,7 @@ internal sealed partial class Histories(Story story, string folder)
         string path = Path.Combine(folder, "history.csv");
         string[] names = Names(path);
         (int variables, int balances) = (simulation.Law.Count, simulation.Ledger.First.Balances.Length);
-        bool isWeighted = !simulation.Law.Weight.SequenceEqual(Symbolics.Maths.Identity(variables));
+        bool isWeighted = !simulation.Law.Weight.IsIdentity;
 
         // The residual is the last column, and is never left out.
         int[] shown = [.. Enumerable.Range(0, names.Length).Where(i => i < MostColumns || i == names.Length - 1)];

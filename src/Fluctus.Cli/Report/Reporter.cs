@@ -80,7 +80,7 @@ internal sealed class Reporter(CaseFile file, Run run, Terminal terminal) : Foll
     {
         (Space space, int count) = (simulation.Space, Math.Min(file.Plan.Maps.Count, Subject.MostQuantities));
         (Frame, Screen?)? drawn = null;
-        View OfNodes() => View.Of(space, View.Nodes(space), MostMapBytes / count);
+        View OfNodes() => View.Of(space, space.ShownDegree, MostMapBytes / count);
         if (run.Followers.OfType<Maps>().FirstOrDefault() is { } maps)
             Draw(OfNodes, count, (frame, screen) => drawn = (frame, screen), maps.Visit);
         return drawn;

@@ -18,18 +18,15 @@ internal abstract class View(Space space, int parts)
     /// <summary>Into how many pieces the lattice cuts an element's edge.</summary>
     protected int Parts => parts;
 
-    /// <summary>The parts of the lattice that a snapshot shows.</summary>
-    public static int Nodes(Space space) => Math.Max(space.Degree, space.Topology.Order);
-
     /// <summary>As fine as a number of points allows, and never coarser than a snapshot's nodes.</summary>
     public static int PartsFor(Space space, Scheme scheme)
     {
         // This scheme bounds its values at the nodes, and its polynomials swing between them at a jump.
         if (scheme is { Method: SchemeMethod.Rd, Basis: ContinuousBasis.Lagrange })
-            return Nodes(space);
+            return space.ShownDegree;
         (double points, int most) = space.Dimension switch { 1 => (1000, 64), 2 => (60_000, 24), _ => (60_000, 8) };
         int affordable = (int)Math.Pow(points / space.Mesh.ElementCount, 1.0 / space.Dimension);
-        return Math.Max(Nodes(space), Math.Min(affordable, most));
+        return Math.Max(space.ShownDegree, Math.Min(affordable, most));
     }
 
     /// <summary>A map has at most <paramref name="pixels"/>, each of which takes at most a byte.</summary>

@@ -92,7 +92,19 @@ internal sealed class Shape
     }
 
     /// <summary>How far a point is inside, in reference coordinates; negative outside.</summary>
-    public double Depth(double[] point) => Enumerable.Range(0, Factors.Length).Min(factor => Barycentric(point, factor).Min());
+    public double Depth(double[] point)
+    {
+        (double depth, int axis) = (1, 0);
+        foreach (int dimension in Factors)
+        {
+            double rest = 1;
+            for (int k = 0; k < dimension; k++, axis++)
+                (depth, rest) = (Math.Min(depth, point[axis]), rest - point[axis]);
+            depth = Math.Min(depth, rest);
+        }
+
+        return depth;
+    }
 
     public override string ToString() => Name;
 

@@ -65,13 +65,13 @@ internal sealed class FormulaEmitter
 
     public void Compute(Instruction instruction)
     {
-        (Expr node, Expr[] operands, _) = instruction;
+        Expr node = instruction.Node;
         if (IsLaneByLane(node))
             PushCall(node);
         else if (node.Op == Op.If)
             code.Select(() => PushMask(node[0]), () => PushValue(node[1]), () => PushValue(node[2]));
         else
-            PushOperation(instruction, operands);
+            PushOperation(instruction);
         code.Pop(locals[node] = code.NewVector());
     }
 
@@ -126,9 +126,9 @@ internal sealed class FormulaEmitter
         constants.Add(value);
     }
 
-    private void PushOperation(Instruction instruction, Expr[] operands)
+    private void PushOperation(Instruction instruction)
     {
-        Expr node = instruction.Node;
+        (Expr node, Expr[] operands, _) = instruction;
         Array.ForEach(operands, node.Op is Op.And or Op.Or or Op.Not ? PushMask : PushValue);
         if (instruction.Fused is { } term)
         {

@@ -18,7 +18,7 @@ internal sealed class LoopBody
     private readonly Expr[] pinned;
 
     /// <summary>The sums over a run that they hold.</summary>
-    private readonly Dictionary<Seat, LocalBuilder?> totals = [];
+    private readonly Dictionary<Seat, LocalBuilder?> totals;
     private readonly Dictionary<Seat, Expr> symbols;
 
     public LoopBody(VectorCode code, Port[] ports, LoopNest? nest, Func<int, LocalBuilder> pointerOf)

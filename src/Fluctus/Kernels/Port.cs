@@ -47,6 +47,9 @@ internal sealed record Port((int Row, Expr Symbol)[] Reads, (int Row, Expr Value
     /// <summary>Adds to what is there. Given a fixed view, it sums over the points.</summary>
     public static Port Add(string name, params IReadOnlyList<Expr> terms) => Fold(name, terms, (total, term) => total + term);
 
+    /// <summary>Sets a flag to 1 where a condition holds at any point.</summary>
+    public static Port Flag(Expr condition) => Fold("flag", [condition], (flag, holds) => Maths.If(holds, 1, flag)).PerRun;
+
     public static Port Fold(string name, IReadOnlyList<Expr> terms, Func<Expr, Expr, Expr> combine)
     {
         Expr[] totals = Graph.Symbols(name, terms.Count);

@@ -124,17 +124,16 @@ internal static class CellGeometry
         return true;
     }
 
-    public static bool IsLeftHanded(this Cell cell)
+    public static bool IsLeftHanded(this Cell cell) => Jacobian(Array.ConvertAll(TablesOf(cell).Slopes, slopes => cell.Offset(slopes))) < 0;
+
+    /// <summary>The determinant of the tangents along the reference axes.</summary>
+    public static double Jacobian(double[][] t) => t.Length switch
     {
-        double[][] t = Array.ConvertAll(TablesOf(cell).Slopes, slopes => cell.Offset(slopes));
-        return t.Length switch
-        {
-            1 => t[0][0],
-            2 => t[0][0] * t[1][1] - t[0][1] * t[1][0],
-            _ => t[0][0] * (t[1][1] * t[2][2] - t[1][2] * t[2][1]) - t[0][1] * (t[1][0] * t[2][2] - t[1][2] * t[2][0])
-                + t[0][2] * (t[1][0] * t[2][1] - t[1][1] * t[2][0]),
-        } < 0;
-    }
+        1 => t[0][0],
+        2 => t[0][0] * t[1][1] - t[0][1] * t[1][0],
+        _ => t[0][0] * (t[1][1] * t[2][2] - t[1][2] * t[2][1]) - t[0][1] * (t[1][0] * t[2][2] - t[1][2] * t[2][0])
+            + t[0][2] * (t[1][0] * t[2][1] - t[1][1] * t[2][0]),
+    };
 
     /// <summary>The reference point that maps to a position, by Newton's method; null if it strays far from the cell.</summary>
     public static double[]? Invert(this Cell cell, IReadOnlyList<double> position)

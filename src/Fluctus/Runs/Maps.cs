@@ -35,7 +35,7 @@ internal sealed class Maps : Follower
     {
         (this.simulation, this.plans, space, solution) = (simulation, plans, simulation.Space, simulation.Solution);
         raster = cellSize is { } size ? new Raster(space.Topology, size) : null;
-        degree = Math.Max(space.Degree, space.Topology.Order);
+        degree = space.ShownDegree;
         nodes = [.. space.Blocks.Select(block => PointSet.Equispaced(block.Shape, degree))];
         interpolate = [.. space.Blocks.Select(block =>
             new BatchOperator(block.Basis.Evaluation(nodes[block.Index]), solution.Coefficients.Width, 0, solution.Symbols.Length))];

@@ -68,7 +68,7 @@ internal sealed class Quantities
             (int cells, int nodes) =
                 (space.Batches.Where(batch => batch.Block == block).Sum(batch => batch.Live), Nodes(space, block).Count);
             return new VtuBlock(
-                block.Shape, NodeDegree(space), cells, new double[3 * cells * nodes], [.. Formulas.Select(_ => new double[cells * nodes])]);
+                block.Shape, space.ShownDegree, cells, new double[3 * cells * nodes], [.. Formulas.Select(_ => new double[cells * nodes])]);
         })];
         (int[] firstCell, int[] counts) = (new int[space.Batches.Length], new int[blocks.Length]);
         foreach (Batch batch in space.Batches)
@@ -91,9 +91,7 @@ internal sealed class Quantities
         VtuFile.Write(path, Names, blocks, solution.Time, space.World);
     }
 
-    private static int NodeDegree(Space space) => Math.Max(space.Degree, space.Topology.Order);
-
-    private static PointSet Nodes(Space space, Block block) => PointSet.Equispaced(block.Shape, NodeDegree(space));
+    private static PointSet Nodes(Space space, Block block) => PointSet.Equispaced(block.Shape, space.ShownDegree);
 
     private Sampler AtNodes(Solution solution) => atNodes ??= new Sampler(
         solution.Space, solution.Symbols, [.. Formulas, .. Maths.Coordinates[..solution.Space.Dimension]], block =>

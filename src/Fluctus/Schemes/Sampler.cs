@@ -92,14 +92,16 @@ internal sealed class Sampler
         Expr[] symbols = Graph.Symbols("value", width);
         Expr isSound =
             Maths.All([.. symbols.Select((value, i) => mustBePositive[i] ? Maths.IsFinite(value) & (value > 0) : Maths.IsFinite(value))]);
-        var screen = new Kernel(Port.In(symbols), Port.Fold("flag", [isSound], (flag, holds) => Maths.If(holds, flag, 1)).PerRun);
+        var screen = new Kernel(Port.In(symbols), Port.Flag(!isSound));
         var worst = new (int Formula, double Value, int Cell, int Point)?[space.ChunkCount];
         Visit(solution, (batch, own, values) =>
         {
             using Scratch scratch = Scratch.Open();
             Rows flags = scratch.Totals(1);
             screen.Run(own.Count, values, flags);
-            for (int point = 0; point < own.Count && flags.AnyNonZero(); point++)
+            if (!flags.AnyNonZero())
+                return;
+            for (int point = 0; point < own.Count; point++)
             {
                 for (int formula = 0; formula < width; formula++)
                 {

@@ -106,6 +106,9 @@ internal sealed class Space
 
     public int Degree { get; }
 
+    /// <summary>That of the nodes that snapshots and maps show, which hold both the solution and the geometry.</summary>
+    public int ShownDegree => Math.Max(Degree, Topology.Order);
+
     public bool IsLobatto { get; }
 
     /// <summary>The highest degree of the metric terms' potential that the weakest accepted rule still integrates exactly.</summary>

@@ -42,8 +42,7 @@ internal sealed class Stepper
         job = new StageJob(State, new RowBuffer(State.Points, (IsImplicit ? 3 : 1) * law.Count));
         Gains = new double[law.Count];
         scheme.Load(State, 0, isWary: true);
-        if (law.Fields.Length > 0)
-            State.Values.CopyTo(next.Values);
+        CopyFields();
 
         Look(0, surveys: true);
         double bound = scheme.SpectralBound;
@@ -143,7 +142,7 @@ internal sealed class Stepper
         archive.Keep("ledger/gains", Gains.AsSpan());
         scheme.Keep(archive, State, Time);
         if (archive.IsRestoring)
-            State.Values.CopyTo(next.Values);
+            CopyFields();
     }
 
     private static InputException Refusal(string key, string cause, string remedy) => new(cause, remedy) { Key = $"time.{key}" };
@@ -181,6 +180,13 @@ internal sealed class Stepper
             law.DivideByWeight(Calculus.Jacobian(source, law.Variables)).Substitute(law.State, [.. scheme.Model.Initial, .. law.Fields]);
         return new Sampler(scheme.Space, [], [Algebra.Inner(slopes, slopes.Transposed) < 0], scheme.Space.Centre)
             .Summarise(Solution.Empty(scheme.Space))[0].Max > 0;
+    }
+
+    /// <summary>Stages write only the variables, so both states must hold the fields.</summary>
+    private void CopyFields()
+    {
+        if (scheme.Model.Law.Fields.Length > 0)
+            State.Values.CopyTo(next.Values);
     }
 
     private Stages Compile(bool isSecondOrder)

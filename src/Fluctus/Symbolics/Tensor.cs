@@ -26,6 +26,8 @@ public sealed class Tensor : IReadOnlyList<Expr>
     /// <summary>It was written as the gradient of a vector.</summary>
     internal bool IsGradient { get; private init; }
 
+    internal bool IsIdentity => this.SequenceEqual(Maths.Identity(RowCount));
+
     internal int RowCount => extents[0];
 
     internal Tensor Transposed => Matrix(extents[1], extents[0], (i, j) => this[j, i]);

@@ -84,6 +84,7 @@ public sealed class MpiTests : IDisposable
 
     private sealed class MpiFactAttribute : FactAttribute
     {
-        public MpiFactAttribute(string launcher) => Skip = File.Exists($"/usr/bin/{launcher}") ? null : $"{launcher} is not installed.";
+        public MpiFactAttribute(string launcher) =>
+            Skip = Programs.Find(launcher) is not null ? null : $"{launcher} is not installed.";
     }
 }

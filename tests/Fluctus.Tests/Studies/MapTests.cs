@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Fluctus.Cases;
 using Fluctus.Cli;
 using Fluctus.Runs;
@@ -81,13 +80,8 @@ public class MapTests
     public void GdalOpensAGridInItsPlace()
     {
         using var run = CaseRun.OfText(Ring, "time.end=0");
-        double At(string x, string y)
-        {
-            string[] arguments = ["-valonly", "-geoloc", run.PathOf("map-start.asc"), x, y];
-            using Process gdal =
-                Process.Start(new ProcessStartInfo(GdalFactAttribute.Program, arguments) { RedirectStandardOutput = true })!;
-            return Number(gdal.StandardOutput.ReadToEnd());
-        }
+        double At(string x, string y) =>
+            Number(Programs.Run(GdalFactAttribute.Program, ["-valonly", "-geoloc", run.PathOf("map-start.asc"), x, y]).Output);
 
         Assert.Equal(14.35 + 100 * 3.85, At("512314.05", "6104704.15"), 1e-3);
         Assert.Equal(-9999, At("512303", "6104703"));
@@ -159,6 +153,5 @@ internal sealed class GdalFactAttribute : FactAttribute
 {
     public const string Program = "gdallocationinfo";
 
-    public GdalFactAttribute() => Skip = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-        .Any(folder => File.Exists(Path.Combine(folder, Program))) ? null : "GDAL was not found (on Debian, install gdal-bin).";
+    public GdalFactAttribute() => Skip = Programs.Find(Program) is null ? "GDAL was not found (on Debian, install gdal-bin)." : null;
 }

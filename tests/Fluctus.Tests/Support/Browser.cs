@@ -9,10 +9,7 @@ namespace Fluctus.Tests.Support;
 public sealed class Browser : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
-    private static readonly string? Program = (
-        from directory in (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-        from name in (string[])["chromium", "chromium-browser", "google-chrome"]
-        select Path.Combine(directory, name)).FirstOrDefault(File.Exists);
+    private static readonly string? Program = Programs.Find("chromium", "chromium-browser", "google-chrome");
 
     private readonly TemporaryFolder folder = new();
     private readonly ClientWebSocket socket = new() { Options = { Proxy = null } };

@@ -6,6 +6,12 @@ namespace Fluctus.Tests.Support;
 /// <summary>Runs other programs.</summary>
 internal static class Programs
 {
+    /// <summary>The first of these programs that is on the PATH; null if none is.</summary>
+    public static string? Find(params string[] names) =>
+        (from directory in (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+         from name in names
+         select Path.Combine(directory, name)).FirstOrDefault(File.Exists);
+
     /// <summary>A distribution's packages serve only its own Python, which another on the PATH may hide.</summary>
     public static string? PythonWith(string module) => Array.Find(["python3", "/usr/bin/python3"], python =>
     {

@@ -125,18 +125,11 @@ internal sealed class StoredSolution
     private double[] Integrals(int index)
     {
         (Cell cell, Tables own) = (Mesh.Cells[index], TablesOf(index));
-        double Jacobian(int point) => Determinant([.. own.Geometry[1..].Select(slopes => cell.Offset(slopes.Row(point)))]);
+        double Jacobian(int point) => CellGeometry.Jacobian([.. own.Geometry[1..].Select(slopes => cell.Offset(slopes.Row(point)))]);
         if (!cell.IsAffine())
             return own.Test * [.. Enumerable.Range(0, own.Test.ColumnCount).Select(Jacobian)];
         double jacobian = Jacobian(0);
         return Array.ConvertAll(own.Integrals, integral => integral * jacobian);
-
-        static double Determinant(double[][] t) => t.Length switch
-        {
-            1 => t[0][0],
-            2 => t[0][0] * t[1][1] - t[0][1] * t[1][0],
-            _ => Enumerable.Range(0, 3).Sum(k => t[0][k] * (t[1][(k + 1) % 3] * t[2][(k + 2) % 3] - t[1][(k + 2) % 3] * t[2][(k + 1) % 3])),
-        };
     }
 
     private Tables TablesOf(int cell) => tables.GetOrAdd(Mesh.Cells[cell].Shape, static (shape, self) => new(shape, self), this);

@@ -76,20 +76,7 @@ internal sealed class Tracker
         return Math.Sqrt(squares);
     }
 
-    /// <summary>As <see cref="Shape.Depth"/>, without its allocations.</summary>
-    private double Depth(int cell, double[] reference)
-    {
-        (double depth, int axis) = (1, 0);
-        foreach (int dimension in cells[cell].Shape.Factors)
-        {
-            double rest = 1;
-            for (int k = 0; k < dimension; k++, axis++)
-                (depth, rest) = (Math.Min(depth, reference[axis]), rest - reference[axis]);
-            depth = Math.Min(depth, rest);
-        }
-
-        return depth;
-    }
+    private double Depth(int cell, double[] reference) => cells[cell].Shape.Depth(reference);
 
     private int Nearest(double[] point) => rim.Where(near => Distance(near.Centre, point) < 2 * near.Size)
         .Select(near => (near.Cell, near.Size, Gap: Distance(cells[near.Cell].Position(Reference(near.Cell, point)), point)))

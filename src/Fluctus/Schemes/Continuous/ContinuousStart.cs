@@ -108,7 +108,7 @@ internal sealed class ContinuousStart
         Expr Overshoots(Expr q, (double Min, double Max) range) =>
             Abs(q - (range.Min + range.Max) / 2) > (0.5 + Slack) * (range.Max - range.Min) + 1e-12 * Math.Abs(range.Max);
         Expr[] mean = Graph.Symbols("mean", law.Width);
-        var flag = new Kernel(Port.In(law.State), Admissibility.Flag(law.State.Zip(ranges, Overshoots).Aggregate((a, b) => a | b)));
+        var flag = new Kernel(Port.In(law.State), Port.Flag(law.State.Zip(ranges, Overshoots).Aggregate((a, b) => a | b)));
         var shrink = new Kernel(Port.In(Common.Mask), Port.In(mean),
             Port.Update(law.State, law.State.Zip(mean, (q, m) => If(Common.Mask, m + Shrinkage * (q - m), q))));
         double[] integrals = space.Basis.FromLoads * space.Space.Blocks[0].Basis.One;

@@ -100,7 +100,7 @@ internal sealed class EntropyCorrection
         measureMetric.Run(batch.Number, 1, meanState, metric);
         spread.Run(block.Nodes, block.NodeWeights, sums, metric, tests, directions, gram);
         solve.Run(1, mask, sums, metric, faceSums, gram, factors);
-        if (total > 1 || factors.AnyNonZero())
+        if (factors.Span(total).ContainsAnyExcept(0))
             correct.Run(block.Nodes, factors, directions, load);
     }
 

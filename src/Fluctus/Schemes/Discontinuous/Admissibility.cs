@@ -24,18 +24,15 @@ internal sealed class Admissibility
         // Positive formulas of the sampled fields cannot be followed to every point, so they go untested here.
         Expr[] positive = [.. law.Positive.Where(formula => !Place.IsUsedBy([formula]))];
         Expr isFinite = IsFinite(Sum(law.Variables));
-        Kernel Unless(IEnumerable<Expr> conditions) => new(Port.In(law.State), Flag(!All([isFinite, .. conditions])));
+        Kernel Unless(IEnumerable<Expr> conditions) => new(Port.In(law.State), Port.Flag(!All([isFinite, .. conditions])));
         flagInadmissible = Unless(positive.Select(formula => formula > 0));
         flagHopeless = shore is null ? flagInadmissible : Unless([law.State[shore.Depth] >= -shore.Slack]);
         flagUnsafe = new Kernel(Port.Uniform(mean), Port.In(law.State),
-            Flag(!All(
+            Port.Flag(!All(
                 [isFinite, .. positive.Select(formula => formula > Max(Margin * formula.Replace(law.State, mean), shore?.Film ?? 0))])));
         halve = new Kernel(Port.In(Common.One), Port.In(Common.Mask), Port.In(mean),
             Port.Update(law.Variables, law.Variables.Select((q, i) => If(Common.Mask, (q + Common.One * mean[i]) / 2, q))));
     }
-
-    /// <summary>Sets a flag to 1 where a condition holds at any point.</summary>
-    public static Port Flag(Expr condition) => Port.Fold("flag", [condition], (flag, holds) => If(holds, 1, flag)).PerRun;
 
     /// <summary>Sets the flag in each lane that has an inadmissible state among the points.</summary>
     public void FlagInadmissible(int points, Rows states, Rows flags) => flagInadmissible.Run(points, states, flags.Fixed);

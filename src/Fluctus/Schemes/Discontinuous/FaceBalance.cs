@@ -30,7 +30,7 @@ internal sealed record FaceBalance(Expr Own, Expr Dissipated, Expr Size)
         Expr own = sides.In(along) + Algebra.Inner(sides.In(balance.Variables), fluctuation);
         Expr other = Algebra.Inner(sides.Out(balance.Variables), neighbours) - sides.Out(along);
 
-        Tensor gradient = pair.Law.Weight.SequenceEqual(Identity(pair.Law.Count)) ? balance.Variables : balance.Gradient;
+        Tensor gradient = pair.Law.Weight.IsIdentity ? balance.Variables : balance.Gradient;
         Expr size = Abs(along) + flux.Speeds.Largest * Sum(pair.Law.Variables.Zip(gradient, (q, slope) => Abs(q * slope)));
         Expr transported = Sum(balance.Variables.Zip(flux.Contracted, (v, f) => Abs(v * f)));
         return new(own, own + other, sides.In(isThorough || balance.Name != "entropy" ? size + transported : size));

@@ -71,7 +71,11 @@ internal sealed class StepBound
         Rows rate = work.Scratch.Totals(1);
         sourceRate?.Run(work.Batch.Number, work.Rule.Count, work.Clock, work.Values, rate);
         if (sharesSpeeds)
-            keepLargest.Run(work.Layout.Faces.Length, speeds, speeds = speeds.Fixed);
+        {
+            keepLargest.Run(work.Layout.Faces.Length, speeds, speeds.Fixed);
+            speeds = speeds.Fixed;
+        }
+
         addFace.Run(work.Layout.Faces.Length, scales.Rows.At(faces.Slot(work.Batch, 0)), speeds, rate);
         keepLargest.Run(1, rate, largest);
     }

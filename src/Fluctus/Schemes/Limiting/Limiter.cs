@@ -142,7 +142,7 @@ internal sealed class Limiter
     {
         Scratch scratch = work.Scratch;
         (Batch batch, int faceCount) = (work.Batch, work.Layout.Faces.Length);
-        (limited.Sensed, limited.Alpha) = (sensor.NewSums(work), AlphaOf(batch));
+        limited = Watch(work);
         ReadOnlySpan<int> neighbours = across.AsSpan(dg.Faces.Slot(batch, 0) * Lanes.Count, faceCount * Lanes.Count);
         Span<double> alphas = current.Alpha.Values;
         bool isActive = limited.Alpha.AnyNonZero();

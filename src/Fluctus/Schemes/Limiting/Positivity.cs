@@ -37,7 +37,7 @@ internal sealed class Positivity
             new Kernel(Port.In(law.State), StepBound.Largest(-law.State[shore.Depth])),
             new Kernel(Common.Clock, Port.Uniform(mean), Port.Uniform(deficit),
                 Port.In(Common.Mask), Port.Uniform(scale), Port.Uniform(dg.Means.TotalSymbols),
-                Port.In(Common.Weight), Port.Update(law.State, damped), Port.Add("gain", lost), Admissibility.Flag(changes)));
+                Port.In(Common.Weight), Port.Update(law.State, damped), Port.Add("gain", lost), Port.Flag(changes)));
     }
 
     /// <summary>Repairs the lanes of <paramref name="mask"/>, in the means and in the state, and flags those that it changed.</summary>

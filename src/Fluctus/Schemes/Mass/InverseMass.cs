@@ -44,7 +44,7 @@ internal sealed class InverseMass
         Tensor load = Tensor.Symbols("load", count);
         divide = volume.Compile(Port.Update(load, Dot(Algebra.Inverse(weight), load) * geometry.InverseJacobian));
 
-        if (weight.SequenceEqual(Identity(count)))
+        if (weight.IsIdentity)
             inverseJacobian = (volume, volume.RowOf(geometry.InverseJacobian));
         parts = pattern.Count;
         sampleWeight = new Kernel(Port.In(geometry.All), Port.Out(pattern.Parts.Select(part => part / geometry.InverseJacobian)));
