@@ -291,8 +291,9 @@ internal sealed class Stepper
         Attempt(step, cautiousStages, () => (violation = scheme.FindViolation(next)) is not null);
         scheme.Load(State, Time, isWary: true);
         string remedy = settings.Step is not null || settings.Cfl > 1 ? "Shorten the time step, or leave it automatic."
-            : scheme.Model.Law.System.Shore is { } shore && scheme.Model.Problem.Source.ContainsKey(shore.Depth.Name!)
-            ? $"A source must not take more than is there: let a loss fade with the depth, as in -rate*min({shore.Depth}/0.001, 1)."
+            : scheme.Model.Law.System.Shore?.Depth.Name is { } depth && scheme.Model.Problem.Source.ContainsKey(depth)
+                && violation is { Value: < 0 } && violation.Quantity == depth
+            ? $"A source must not take more than is there: let a loss fade with the depth, as in -rate*min({depth}/0.001, 1)."
             : violation is null && IsImplicit ? "Smooth any jump in the sources: write tanh(u/0.001) for sign(u)."
             : scheme.HasLimiter || scheme.Model.Law.IsLinear
             ? "Check the boundary conditions, the sources, and that the system is hyperbolic there."
